@@ -29,7 +29,10 @@ FLAGS = (
     else ["-O3", "-g0", "-Wno-sign-compare", "-std=c++17", "-ffp-contract=off"]
 )
 # The kernels that are built again for wider vectors. The package picks a build at run time.
-VECTOR_KERNELS = ["pgcompile/circuit/lanes.py", "pgcompile/compiler/reach/partitions.py"]
+VECTOR_KERNELS = [
+    "pgcompile/circuit/evaluate/lanes.py",
+    "pgcompile/compiler/reach/frontier/partitions.py",
+]
 VECTOR_FLAGS = {
     "avx2": ["-mavx2"],
     "avx512": ["-mavx512dq", "-mavx512vl", "-mprefer-vector-width=512"],

@@ -16,9 +16,9 @@ import networkx as nx
 from common import SHARED, duration, load, print_machine, print_table, print_targets
 
 import pgcompile as pg
+from pgcompile._base.limits import Budget
 from pgcompile.approximate.anytime.schedule import tighten
-from pgcompile.limits import Budget
-from pgcompile.network.model import build_model
+from pgcompile.network.graph.model import build_model
 
 CONTINENTS = {"europe": ("39591", "41893"), "north_america": ("22424", "28552")}
 LATTICE = "grid20x20"

@@ -19,18 +19,18 @@ _EXPORTS = {
     "read_dimacs": "formula.dimacs",
     "write_dimacs": "formula.dimacs",
     "Circuit": "circuit.circuit",
-    "read_nnf": "circuit.nnf",
+    "read_nnf": "circuit.io.nnf",
     "compile_formula": "compiler.route",
-    "encode": "network.encoding",
+    "encode": "network.encode.encoding",
     "reliability": "network.reliability",
     "compile_graph": "network.compile",
     "compile_terminals": "network.compile",
     "compile_supply": "network.compile",
     "Network": "network.network",
-    "System": "network.system",
-    "Node": "network.components",
-    "Group": "network.components",
-    "compile_expression": "network.expression",
+    "System": "system.system",
+    "Node": "system.inputs.components",
+    "Group": "system.inputs.components",
+    "compile_expression": "logic.expression",
     "load": "network.saved",
     "reliability_bounds": "approximate.anytime",
     "estimate_reliability": "approximate.sampling",
@@ -59,26 +59,26 @@ if TYPE_CHECKING:
     from pgcompile.approximate.perturbative import perturbative_expansion as perturbative_expansion
     from pgcompile.approximate.sampling import estimate_reliability as estimate_reliability
     from pgcompile.circuit.circuit import Circuit as Circuit
-    from pgcompile.circuit.nnf import read_nnf as read_nnf
+    from pgcompile.circuit.io.nnf import read_nnf as read_nnf
     from pgcompile.compiler.route import compile_formula as compile_formula
     from pgcompile.formula.dimacs import read_dimacs as read_dimacs
     from pgcompile.formula.dimacs import write_dimacs as write_dimacs
     from pgcompile.formula.formula import Formula as Formula
+    from pgcompile.logic.expression import compile_expression as compile_expression
     from pgcompile.network.compile import compile_graph as compile_graph
     from pgcompile.network.compile import compile_supply as compile_supply
     from pgcompile.network.compile import compile_terminals as compile_terminals
-    from pgcompile.network.components import Group as Group
-    from pgcompile.network.components import Node as Node
-    from pgcompile.network.encoding import encode as encode
-    from pgcompile.network.expression import compile_expression as compile_expression
+    from pgcompile.network.encode.encoding import encode as encode
     from pgcompile.network.files import read_graph as read_graph
     from pgcompile.network.files import write_graph as write_graph
     from pgcompile.network.network import Network as Network
     from pgcompile.network.reliability import reliability as reliability
     from pgcompile.network.saved import load as load
-    from pgcompile.network.system import System as System
     from pgcompile.paths import most_reliable_path as most_reliable_path
     from pgcompile.paths import path_reliability as path_reliability
+    from pgcompile.system.inputs.components import Group as Group
+    from pgcompile.system.inputs.components import Node as Node
+    from pgcompile.system.system import System as System
 else:
 
     def __getattr__(name: str) -> object:

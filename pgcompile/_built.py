@@ -5,7 +5,7 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).parent
 
-if not any((_PACKAGE / f"limits{suffix}").exists() for suffix in EXTENSION_SUFFIXES):
+if not any((_PACKAGE / "_base" / f"limits{suffix}").exists() for suffix in EXTENSION_SUFFIXES):
     raise ImportError(
         f"the pgcompile in {_PACKAGE} is a source checkout whose kernels are not compiled for this "
         f"Python. Run `pip install -e .` in {_PACKAGE.parent}, or, if pgcompile is already "

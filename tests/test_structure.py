@@ -14,17 +14,20 @@ import pgcompile as pg
 
 PACKAGE = Path(__file__).parents[1] / "pgcompile"
 LAYERS = {
+    "_base": 0,
     "formula": 1,
     "circuit": 2,
     "compiler": 3,
-    "network": 4,
-    "approximate": 5,
-    "paths": 5,
-    "plot": 6,
-    "cli": 7,
+    "system": 4,
+    "logic": 5,
+    "network": 6,
+    "approximate": 7,
+    "paths": 7,
+    "plot": 8,
+    "cli": 9,
 }
 # `Circuit.save` imports, when it is called, the module that also loads a Circuit.
-DEFERRED = [("pgcompile.circuit.circuit", "pgcompile.circuit.saved")]
+DEFERRED = [("pgcompile.circuit.circuit", "pgcompile.circuit.io.saved")]
 SOURCES = [
     path.relative_to(PACKAGE)
     for path in sorted(PACKAGE.rglob("*.py"))

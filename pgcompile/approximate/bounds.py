@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pgcompile.display import table
+from pgcompile._base.display import table
 
 # One operation errs by at most this share of its result, or by this amount if it underflows.
 UNIT_ROUNDOFF = 2.0**-53

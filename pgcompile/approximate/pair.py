@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from pgcompile.arrays import Floats, Ints
-from pgcompile.indices import check_indexable
-from pgcompile.network.model import NEVER_FAILS, Model
+from pgcompile._base.arrays import Floats, Ints
+from pgcompile._base.indices import check_indexable
+from pgcompile.network.graph.model import NEVER_FAILS, Model
 
 
 class Adjacency(NamedTuple):

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from pgcompile._base.limits import Budget
 from pgcompile.approximate.pair import Pair
-from pgcompile.limits import Budget
-from pgcompile.network.reduction import Reduction
+from pgcompile.network.graph.reduction import Reduction
 
 # Each component adds at most so many roundings to the probability of any state of the result.
 ROUNDINGS_AN_EDGE = 3

@@ -6,21 +6,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pgcompile.circuit import counting, models
-from pgcompile.circuit.checker import check_structure, only_decisions
-from pgcompile.circuit.counting import Count
-from pgcompile.circuit.forward import forward_exact
+from pgcompile._base.display import table
+from pgcompile._base.limits import Budget
+from pgcompile._base.text import File
+from pgcompile.circuit.check.checker import check_structure, only_decisions
 from pgcompile.circuit.leaves import Leaves
-from pgcompile.circuit.marginals import marginals
-from pgcompile.circuit.models import Model
 from pgcompile.circuit.nodes import Nodes
-from pgcompile.circuit.weighting import Changes, allowed_leaves, is_exact, leaf_weights
-from pgcompile.display import table
+from pgcompile.circuit.passes.forward import forward_exact
+from pgcompile.circuit.queries import counting, models
+from pgcompile.circuit.queries.counting import Count
+from pgcompile.circuit.queries.marginals import marginals
+from pgcompile.circuit.queries.models import Model
+from pgcompile.circuit.queries.weighting import Changes, allowed_leaves, is_exact, leaf_weights
 from pgcompile.errors import InvalidInput, WrongType
 from pgcompile.formula.formula import Formula
 from pgcompile.formula.weights import WeightArray
-from pgcompile.limits import Budget
-from pgcompile.text import File
 
 
 class Circuit:
@@ -96,7 +96,7 @@ class Circuit:
         with Budget(time_limit) as budget:
             check_structure(self._leaves, self._nodes, roots, budget)
             if isinstance(formula, Formula):
-                from pgcompile.circuit import proof
+                from pgcompile.circuit.check import proof
 
                 proof.prove(
                     self._leaves, self._nodes, self._root, self._complement, formula, budget
@@ -238,7 +238,7 @@ class Circuit:
         L -1
         (3,)
         """
-        from pgcompile.circuit.nnf.write import write_nnf
+        from pgcompile.circuit.io.nnf.write import write_nnf
 
         with Budget() as budget:
             write_nnf(self._leaves, self._nodes, self._root, path, dialect, budget)
@@ -249,8 +249,8 @@ class Circuit:
 
         It takes linear time. The file is replaced only once it is complete.
         """
-        from pgcompile.circuit.archive import write_archive
-        from pgcompile.circuit.saved import circuit_entries
+        from pgcompile.circuit.io.archive import write_archive
+        from pgcompile.circuit.io.saved import circuit_entries
 
         write_archive(circuit_entries(self), path)
 

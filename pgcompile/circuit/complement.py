@@ -4,13 +4,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from pgcompile.circuit.builder import Builder
+from pgcompile._base.limits import Budget
 from pgcompile.circuit.circuit import Circuit, contents_of
-from pgcompile.circuit.forward import last_readers
 from pgcompile.circuit.leaves import Leaves
 from pgcompile.circuit.nodes import FALSE, FIRST_LEAF, TRUE
+from pgcompile.circuit.passes.builder import Builder
+from pgcompile.circuit.passes.forward import last_readers
 from pgcompile.errors import InvalidInput
-from pgcompile.limits import Budget
 
 
 def with_complement(circuit: Circuit, budget: Budget | None = None) -> Circuit:

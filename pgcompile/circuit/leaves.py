@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from pgcompile.arrays import Ints, Offsets, frozen
+from pgcompile._base.arrays import Ints, Offsets, frozen
 from pgcompile.formula.formula import Formula
 from pgcompile.formula.weights import WeightArray, weight_array
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pgcompile.arrays import Indices, frozen
+from pgcompile._base.arrays import Indices, frozen
 from pgcompile.errors import LimitExceeded
 
 FALSE = 0

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import Event, Thread
 
-from pgcompile.progress import QUIET_SECONDS
+from pgcompile._base.progress import QUIET_SECONDS
 
 
 @contextmanager

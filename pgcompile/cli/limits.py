@@ -9,8 +9,8 @@ from threading import Event, Thread, main_thread
 from time import monotonic
 from typing import Any, TypeVar
 
+from pgcompile._base.memory import format_bytes
 from pgcompile.errors import LimitExceeded, MemoryLimitExceeded, TimeLimitExceeded
-from pgcompile.memory import format_bytes
 
 Result = TypeVar("Result")
 

@@ -6,11 +6,11 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
+from pgcompile._base.text import open_output
 from pgcompile.cli.arguments import UsageError, refuse_options
 from pgcompile.cli.clock import clock
 from pgcompile.cli.output import check_output
 from pgcompile.errors import InvalidInput
-from pgcompile.text import open_output
 
 FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "eps")
 DOTS_AN_INCH = 150

@@ -3,15 +3,15 @@
 import sys
 from typing import Any
 
+from pgcompile._base.limits import Budget
+from pgcompile._base.progress import Progress
 from pgcompile.circuit.circuit import Circuit
 from pgcompile.compiler.reach.engine import compile_plan, stream_plan
 from pgcompile.compiler.reach.links import Links
-from pgcompile.compiler.reach.plan import Plan, plan_links
-from pgcompile.compiler.reach.recognise import recognise
+from pgcompile.compiler.reach.planning.plan import Plan, plan_links
+from pgcompile.compiler.reach.recognition.recognise import recognise
 from pgcompile.errors import MemoryLimitExceeded, WrongType
 from pgcompile.formula.formula import Formula
-from pgcompile.limits import Budget
-from pgcompile.progress import Progress
 
 # A graph has about one link for each choice. With more, most arcs are fixed or switch together.
 MOST_LINKS_A_CHOICE = 1.5

@@ -7,8 +7,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from pgcompile.arrays import Ints, Offsets, frozen
-from pgcompile.display import listed, spelled, table
+from pgcompile._base.arrays import Ints, Offsets, frozen
+from pgcompile._base.display import listed, spelled, table
+from pgcompile._base.text import quoted, warn
 from pgcompile.errors import InvalidInput, WrongType
 from pgcompile.formula.weights import (
     MAX_VARIABLES,
@@ -20,7 +21,6 @@ from pgcompile.formula.weights import (
     checked_weights,
     weight_array,
 )
-from pgcompile.text import quoted, warn
 
 _MULTIPLIER = re.compile(r"c\s+must\s+multiply\s+by\s+(?!(?:1|2\*\*0)(?:\s|$))[-+.\d]", re.I)
 _DIRECTIVE = re.compile(

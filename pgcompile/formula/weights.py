@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from pgcompile.display import spelled
+from pgcompile._base.display import spelled
 from pgcompile.errors import InvalidInput, WrongType
 
 # An int or a Fraction stays exact.

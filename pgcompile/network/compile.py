@@ -5,15 +5,15 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from pgcompile._base.limits import Budget
+from pgcompile._base.progress import Progress
 from pgcompile.compiler.route import compile_outcomes, stream_outcomes
 from pgcompile.errors import InvalidInput
-from pgcompile.limits import Budget
-from pgcompile.network.edges import Probability
-from pgcompile.network.encoding import encode_pairs, encode_terminals
-from pgcompile.network.model import Groups, Model, build_model
+from pgcompile.network.encode.encoding import encode_pairs, encode_terminals
+from pgcompile.network.graph.edges import Probability
+from pgcompile.network.graph.model import Groups, Model, build_model
 from pgcompile.network.network import Network
-from pgcompile.network.system import System
-from pgcompile.progress import Progress
+from pgcompile.system.system import System
 
 
 def compile_graph(

@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from pgcompile.arrays import Floats
+from pgcompile._base.arrays import Floats
+from pgcompile._base.display import listed, spelled, table
+from pgcompile._base.text import File
+from pgcompile._base.workers import Parcel
 from pgcompile.circuit.circuit import Circuit
-from pgcompile.display import listed, spelled, table
 from pgcompile.errors import UnknownLabel, WrongType
 from pgcompile.formula.formula import Formula
-from pgcompile.network.batches import Part, Spread, answer_rows, folded
-from pgcompile.network.compiled import Compiled
-from pgcompile.network.components import Components
-from pgcompile.network.encoding import reweighted
-from pgcompile.network.evaluator import RELIABILITY
+from pgcompile.network.encode.encoding import reweighted
 from pgcompile.network.pairs import SOURCES, TARGETS, Pairs
-from pgcompile.network.system import System
-from pgcompile.text import File
-from pgcompile.workers import Parcel
+from pgcompile.system.compiled import Compiled
+from pgcompile.system.evaluate.batches import Part, Spread, answer_rows, folded
+from pgcompile.system.evaluate.evaluator import RELIABILITY
+from pgcompile.system.inputs.components import Components
+from pgcompile.system.system import System
 
 # The latest pairs keep the copies of the circuit that their batches and gradients run on.
 PAIRS_KEPT = 4
@@ -191,7 +191,7 @@ class Network(Compiled):
         It takes linear time. The file is replaced only once it is complete. Labels must be
         strings, numbers, numpy scalars or tuples of these.
         """
-        from pgcompile.network.entries import save_network
+        from pgcompile.system.entries import save_network
 
         save_network(self, self.sources, self.targets, path)
 

@@ -5,16 +5,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pgcompile.arrays import Floats, Offsets
+from pgcompile._base.arrays import Floats, Offsets
+from pgcompile._base.limits import Budget
 from pgcompile.circuit.circuit import Circuit
+from pgcompile.circuit.evaluate.steps import Steps
+from pgcompile.circuit.evaluate.walk import LINES_AT_ONCE, evaluate_lines, evaluate_pair
 from pgcompile.circuit.nodes import FALSE, TRUE
-from pgcompile.circuit.restrict import restrict
-from pgcompile.circuit.steps import Steps
-from pgcompile.circuit.walk import LINES_AT_ONCE, evaluate_lines, evaluate_pair
-from pgcompile.limits import Budget
-from pgcompile.network.batches import CHUNKS_A_WORKER, Part, once
-from pgcompile.network.evaluator import Plain
-from pgcompile.network.outcomes import Outcomes
+from pgcompile.circuit.passes.restrict import restrict
+from pgcompile.system.evaluate.batches import CHUNKS_A_WORKER, Part, once
+from pgcompile.system.evaluate.evaluator import Plain
+from pgcompile.system.evaluate.outcomes import Outcomes
 
 # The two sides of a pair.
 SOURCES, TARGETS = 0, 1

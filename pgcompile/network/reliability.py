@@ -4,14 +4,14 @@ from typing import Any
 
 import networkx as nx
 
-from pgcompile.limits import Budget
+from pgcompile._base.limits import Budget
+from pgcompile._base.progress import Progress
 from pgcompile.network.compile import compile_system, stream_system
-from pgcompile.network.core import stream_core
-from pgcompile.network.edges import Probability
-from pgcompile.network.mixture import mixed_reliability
-from pgcompile.network.model import Groups, build_model
-from pgcompile.network.prior import Prior, read_mixture
-from pgcompile.progress import Progress
+from pgcompile.network.graph.core import stream_core
+from pgcompile.network.graph.edges import Probability
+from pgcompile.network.graph.model import Groups, build_model
+from pgcompile.network.hidden.mixture import mixed_reliability
+from pgcompile.network.hidden.prior import Prior, read_mixture
 
 
 def reliability(

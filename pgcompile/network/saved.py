@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from pgcompile.circuit.archive import Archive, read_archive
+from pgcompile._base.text import File, naming
 from pgcompile.circuit.circuit import Circuit
-from pgcompile.circuit.program import are_probabilities
-from pgcompile.circuit.saved import read_circuit, require
+from pgcompile.circuit.evaluate.program import are_probabilities
+from pgcompile.circuit.io.archive import Archive, read_archive
+from pgcompile.circuit.io.saved import read_circuit, require
 from pgcompile.errors import FormatError
-from pgcompile.network.components import Components, Group, Node
-from pgcompile.network.labels import unpacked_label
 from pgcompile.network.network import Network
 from pgcompile.network.pairs import Pairs
-from pgcompile.network.system import System
-from pgcompile.text import File, naming
+from pgcompile.system.inputs.components import Components, Group, Node
+from pgcompile.system.inputs.labels import unpacked_label
+from pgcompile.system.system import System
 
 
 def load(path: File) -> Any:

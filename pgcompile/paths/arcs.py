@@ -8,9 +8,9 @@ from typing import Self
 import networkx as nx
 import numpy as np
 
-from pgcompile.arrays import Floats, Ints, Offsets
-from pgcompile.indices import check_indexable
-from pgcompile.network.prior import Mixture, Variable
+from pgcompile._base.arrays import Floats, Ints, Offsets
+from pgcompile._base.indices import check_indexable
+from pgcompile.network.hidden.prior import Mixture, Variable
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,9 +15,9 @@ from weakref import finalize
 
 import numpy as np
 
-from pgcompile.arrays import Floats, Ints
-from pgcompile.indices import MOST_INDEXED
-from pgcompile.limits import Budget
+from pgcompile._base.arrays import Floats, Ints
+from pgcompile._base.indices import MOST_INDEXED
+from pgcompile._base.limits import Budget
 from pgcompile.paths.incumbent import Incumbent
 
 # A box apart from its numbers: the tuple, two array headers and a place in the heap.

@@ -6,8 +6,8 @@ from math import floor, inf, log2
 import networkx as nx
 import numpy as np
 
-from pgcompile.arrays import Floats, Ints, Offsets
-from pgcompile.limits import Budget
+from pgcompile._base.arrays import Floats, Ints, Offsets
+from pgcompile._base.limits import Budget
 from pgcompile.paths.arcs import CostedArcs
 from pgcompile.paths.incumbent import Incumbent
 from pgcompile.paths.labels import LabelSearch, StateLabels, VariableLabels

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from pgcompile.arrays import Floats, Ints
+from pgcompile._base.arrays import Floats, Ints
 from pgcompile.paths.arcs import CostedArcs
 from pgcompile.paths.shortest import ShortestPaths
 

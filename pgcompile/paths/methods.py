@@ -10,18 +10,18 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from pgcompile.arguments import checked_choice
-from pgcompile.arrays import Floats, Ints
+from pgcompile._base.arguments import checked_choice
+from pgcompile._base.arrays import Floats, Ints
+from pgcompile._base.limits import Budget
+from pgcompile._base.progress import Progress
 from pgcompile.errors import InvalidInput, PGCompileError, TimeLimitExceeded, WrongType
-from pgcompile.limits import Budget
-from pgcompile.network.edges import Probability, check_graph, check_node
-from pgcompile.network.prior import Prior, read_mixture
+from pgcompile.network.graph.edges import Probability, check_graph, check_node
+from pgcompile.network.hidden.prior import Prior, read_mixture
 from pgcompile.paths.arcs import CostedArcs
 from pgcompile.paths.incumbent import Incumbent
 from pgcompile.paths.path import Path, evaluate
 from pgcompile.paths.search import search
 from pgcompile.paths.shortest import ShortestPaths
-from pgcompile.progress import Progress
 
 METHODS = ("exact", "jensen", "rounded", "scaled")
 # How far a logarithm may be from an integer and still count as one.

@@ -9,11 +9,11 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from pgcompile.arrays import Floats
-from pgcompile.display import listed, table
+from pgcompile._base.arrays import Floats
+from pgcompile._base.display import listed, table
 from pgcompile.errors import InvalidInput, WrongType
-from pgcompile.network.edges import Edge, EdgeIndex, Probability, check_node
-from pgcompile.network.prior import Mixture, Prior, read_mixture
+from pgcompile.network.graph.edges import Edge, EdgeIndex, Probability, check_node
+from pgcompile.network.hidden.prior import Mixture, Prior, read_mixture
 
 # A longer path shows only its ends in its repr.
 SHOWN_NODES = 8

@@ -7,9 +7,9 @@ the incumbent. Turns are counted in steps, so that results repeat.
 
 from math import inf
 
-from pgcompile.arrays import Ints
+from pgcompile._base.arrays import Ints
+from pgcompile._base.limits import Budget
 from pgcompile.errors import MemoryLimitExceeded
-from pgcompile.limits import Budget
 from pgcompile.paths.boxes import Boxes
 from pgcompile.paths.dynamic import DynamicProgram, StateProgram, VariableProgram
 from pgcompile.paths.incumbent import Incumbent

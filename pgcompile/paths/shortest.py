@@ -7,10 +7,10 @@ from cython.cimports.libc.math import INFINITY, NAN, isnan
 from cython.cimports.libcpp.pair import pair
 from cython.cimports.libcpp.queue import priority_queue
 from cython.cimports.libcpp.vector import vector
-from cython.cimports.pgcompile.limits import Budget
-from cython.cimports.pgcompile.views import FloatView, IntView, OffsetView
+from cython.cimports.pgcompile._base.limits import Budget
+from cython.cimports.pgcompile._base.views import FloatView, IntView, OffsetView
 
-from pgcompile.arrays import Floats, Ints
+from pgcompile._base.arrays import Floats, Ints
 from pgcompile.paths.arcs import CostedArcs
 
 NONE = cython.declare(cython.int, -1)

@@ -13,8 +13,8 @@ from matplotlib.collections import LineCollection
 from pgcompile.circuit.circuit import Circuit, contents_of
 from pgcompile.circuit.nodes import FALSE, FIRST_LEAF, TRUE, Nodes
 from pgcompile.errors import InvalidInput, WrongType
-from pgcompile.network.system import System, outcomes_of
 from pgcompile.plot.style import AS_TEXT, INK, axes, size_in_points, text_of
+from pgcompile.system.system import System, outcomes_of
 
 MOST_PRODUCTS = 200
 OR, AND, NOT = "\N{LOGICAL OR}", "\N{LOGICAL AND}", "\N{NOT SIGN}"

@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
+from pgcompile._base.arrays import Floats
 from pgcompile.approximate.bounds import Bounds
 from pgcompile.approximate.perturbative.expansion import Expansion
 from pgcompile.approximate.sampling import Estimate
-from pgcompile.arrays import Floats
 from pgcompile.errors import InvalidInput, WrongType
-from pgcompile.network.amounts import as_array
-from pgcompile.network.edges import checked_probabilities
-from pgcompile.network.polynomial import Polynomial
-from pgcompile.network.system import System
+from pgcompile.network.graph.edges import checked_probabilities
 from pgcompile.plot.style import PALETTE, add_legend, axes, legend_text
+from pgcompile.system.analyses.polynomial import Polynomial
+from pgcompile.system.inputs.amounts import as_array
+from pgcompile.system.system import System
 
 # Dense at both ends, where the curves of large systems turn. Short binary fractions keep an
 # expansion's exact arithmetic quick.

@@ -11,9 +11,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.path import Path as Outline
 
-from pgcompile.arrays import Floats, Offsets
+from pgcompile._base.arrays import Floats, Offsets
 from pgcompile.errors import WrongType
-from pgcompile.network.edges import EdgeIndex, check_node
+from pgcompile.network.graph.edges import EdgeIndex, check_node
 from pgcompile.plot.labels import Label, write_labels
 from pgcompile.plot.positions import positions
 from pgcompile.plot.stress import Points

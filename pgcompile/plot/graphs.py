@@ -7,18 +7,24 @@ import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
 
-from pgcompile.arguments import checked_choice
-from pgcompile.arrays import Floats
+from pgcompile._base.arguments import checked_choice
+from pgcompile._base.arrays import Floats
 from pgcompile.errors import InvalidInput, WrongType
-from pgcompile.network.amounts import as_array
-from pgcompile.network.components import Group, Node
-from pgcompile.network.edges import Edge, EdgeIndex, check_graph, check_node, checked_probabilities
-from pgcompile.network.importance import ASCENDING, MEASURES, Importance
-from pgcompile.network.model import Groups, build_model
+from pgcompile.network.graph.edges import (
+    Edge,
+    EdgeIndex,
+    check_graph,
+    check_node,
+    checked_probabilities,
+)
+from pgcompile.network.graph.model import Groups, build_model
 from pgcompile.paths.path import Path, path_reliability
 from pgcompile.plot.drawing import Drawing
 from pgcompile.plot.scales import Scale, as_floats, reliability_scale, scale_of
 from pgcompile.plot.style import PALETTE, SKY, add_legend, legend_text, text_of
+from pgcompile.system.analyses.importance import ASCENDING, MEASURES, Importance
+from pgcompile.system.inputs.amounts import as_array
+from pgcompile.system.inputs.components import Group, Node
 
 # A large graph has labels at this many of its weakest places.
 NOTABLE = 5

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from pgcompile.arrays import Floats
+from pgcompile._base.arrays import Floats
 from pgcompile.plot.stress import Points
 from pgcompile.plot.style import AS_TEXT, INK
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from pgcompile.arrays import Floats
+from pgcompile._base.arrays import Floats
 from pgcompile.errors import InvalidInput, WrongType
-from pgcompile.network.amounts import as_array
-from pgcompile.network.edges import checked_probabilities
+from pgcompile.network.graph.edges import checked_probabilities
 from pgcompile.network.network import Network
 from pgcompile.plot.scales import reliability_scale
 from pgcompile.plot.style import AS_TEXT, INK, axes, size_in_points, text_of
+from pgcompile.system.inputs.amounts import as_array
 
 FONT_SIZE = 7
 # A cell of this many points holds its number.

@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 
 from pgcompile.errors import InvalidInput, WrongType
-from pgcompile.network.edges import check_graph
+from pgcompile.network.graph.edges import check_graph
 from pgcompile.plot.stress import Points, stress_layout
 
 # The attributes that hold coordinates, in lower case and in order of preference.

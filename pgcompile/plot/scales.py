@@ -13,7 +13,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize
 from matplotlib.ticker import ScalarFormatter
 
-from pgcompile.arrays import Floats
+from pgcompile._base.arrays import Floats
 from pgcompile.errors import InvalidInput, WrongType
 from pgcompile.plot.style import GREY
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from pgcompile.arrays import Floats, Offsets
+from pgcompile._base.arrays import Floats, Offsets
 
 Points: TypeAlias = NDArray[np.complex128]
 

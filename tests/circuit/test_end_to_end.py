@@ -14,7 +14,7 @@ from naive_circuits import formulas, models_under
 import pgcompile as pg
 from pgcompile.circuit.complement import with_complement
 from pgcompile.cli.main import main
-from pgcompile.network.encoding import encode
+from pgcompile.network.encode.encoding import encode
 
 SEVEN = "p cnf 7 6 / 1 2 3 0 / 1 2 -3 0 / -1 4 5 0 / -1 4 -5 0 / -2 6 0 / -4 6 7 0"
 TWO_WEIGHED = "p cnf 3 1 / 1 2 0 / c p weight 1 2 / c p weight -1 3 / c p weight 2 1/2"

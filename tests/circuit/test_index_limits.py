@@ -8,13 +8,14 @@ import pytest
 from index_limits import least_limit
 
 import pgcompile as pg
-from pgcompile.circuit import diagram, nodes
+from pgcompile._base.limits import Budget
+from pgcompile.circuit import nodes
 from pgcompile.circuit.complement import with_complement
-from pgcompile.circuit.derivative import differentiate
+from pgcompile.circuit.cutsets import zdd as diagram
+from pgcompile.circuit.evaluate.steps import Steps
+from pgcompile.circuit.evaluate.walk import evaluate_lines, evaluate_pair
 from pgcompile.circuit.nodes import Nodes
-from pgcompile.circuit.steps import Steps
-from pgcompile.circuit.walk import evaluate_lines, evaluate_pair
-from pgcompile.limits import Budget
+from pgcompile.circuit.passes.derivative import differentiate
 
 TOO_LARGE = "nodes or products"
 MOST = 2**32 - 2

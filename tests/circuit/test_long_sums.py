@@ -6,9 +6,9 @@ import networkx as nx
 from naive_circuits import assemble
 
 import pgcompile as pg
+from pgcompile._base.limits import Budget
 from pgcompile.circuit.nodes import FIRST_LEAF, TRUE
-from pgcompile.circuit.residues import counts_by_leaf
-from pgcompile.limits import Budget
+from pgcompile.circuit.passes.residues import counts_by_leaf
 
 
 def connected_graphs(nodes):

@@ -18,9 +18,9 @@ from naive_circuits import (
 )
 
 import pgcompile as pg
-from pgcompile.circuit.backward import backward_scaled
-from pgcompile.circuit.forward import forward, forward_scaled
-from pgcompile.limits import Budget
+from pgcompile._base.limits import Budget
+from pgcompile.circuit.passes.backward import backward_scaled
+from pgcompile.circuit.passes.forward import forward, forward_scaled
 
 
 def weighed(formula, assume):

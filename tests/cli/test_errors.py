@@ -11,7 +11,7 @@ from pgcompile.cli import pictures
 from pgcompile.cli.arguments import COMMANDS, MEASURES
 from pgcompile.cli.main import main
 from pgcompile.cli.messages import with_flags
-from pgcompile.network import importance
+from pgcompile.system.analyses import importance
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import pgcompile as pg
-from pgcompile import progress
+from pgcompile._base import progress
 from pgcompile.cli import limits
 from pgcompile.errors import MemoryLimitExceeded, TimeLimitExceeded
 

@@ -11,9 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pgcompile as pg
-from pgcompile.limits import Budget
+from pgcompile._base.limits import Budget
 from pgcompile.network.compile import stream_system
-from pgcompile.network.model import build_model
+from pgcompile.network.graph.model import build_model
 
 
 def close(expected):

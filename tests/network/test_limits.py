@@ -82,7 +82,7 @@ def test_progress_names_its_stages_and_moves_forward():
 
 
 def test_a_progress_bar_goes_to_standard_error(capsys, monkeypatch):
-    monkeypatch.setattr("pgcompile.progress.QUIET_SECONDS", 0)
+    monkeypatch.setattr("pgcompile._base.progress.QUIET_SECONDS", 0)
     compile_lattice(5, progress=True)
     printed = capsys.readouterr()
     assert "compiling" in printed.err

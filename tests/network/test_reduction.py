@@ -8,8 +8,8 @@ import pytest
 from graphs import GRAPH_CLASSES, bridge
 
 import pgcompile as pg
-from pgcompile.limits import Budget
-from pgcompile.network.reduction import Reduction
+from pgcompile._base.limits import Budget
+from pgcompile.network.graph.reduction import Reduction
 
 
 def grown(rng, seed_edges, steps):

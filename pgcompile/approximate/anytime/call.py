@@ -6,14 +6,14 @@ from typing import Any
 
 import networkx as nx
 
+from pgcompile._base.limits import Budget
+from pgcompile._base.progress import Progress
 from pgcompile.approximate.anytime.enclosure import Enclosure
 from pgcompile.approximate.anytime.schedule import tighten
 from pgcompile.approximate.bounds import Bounds
 from pgcompile.errors import InvalidInput, LimitExceeded, WrongType
-from pgcompile.limits import Budget
-from pgcompile.network.edges import Probability
-from pgcompile.network.model import Groups, build_model
-from pgcompile.progress import Progress
+from pgcompile.network.graph.edges import Probability
+from pgcompile.network.graph.model import Groups, build_model
 
 DEFAULT_EPSILON = 0.01
 

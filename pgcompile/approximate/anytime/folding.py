@@ -10,11 +10,11 @@ from scipy.sparse import diags_array, eye_array
 from scipy.sparse.csgraph import laplacian
 from scipy.sparse.linalg import cg
 
+from pgcompile._base.arrays import Floats, Ints
+from pgcompile._base.limits import Budget
 from pgcompile.approximate.anytime.enclosure import Enclosure
 from pgcompile.approximate.anytime.states import MOST_SLOTS, StateMasses
 from pgcompile.approximate.pair import Pair
-from pgcompile.arrays import Floats, Ints
-from pgcompile.limits import Budget
 
 # A vertex is worth the net current that enters the part there. Currents that cancel count for this
 # share, and each vertex has a little worth besides, for the detours that no current shows.

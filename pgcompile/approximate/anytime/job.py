@@ -4,19 +4,19 @@ from itertools import count
 
 import numpy as np
 
+from pgcompile._base.arrays import Floats
+from pgcompile._base.limits import Budget
 from pgcompile.approximate.anytime.enclosure import Enclosure
 from pgcompile.approximate.anytime.native import joining_order, rounded
 from pgcompile.approximate.pair import Pair
-from pgcompile.arrays import Floats
 from pgcompile.circuit.circuit import contents_of
-from pgcompile.circuit.forward import forward
+from pgcompile.circuit.passes.forward import forward
 from pgcompile.compiler.reach.engine import compile_plan
-from pgcompile.compiler.reach.plan import plan_links
-from pgcompile.compiler.reach.recognise import recognise
-from pgcompile.limits import Budget
-from pgcompile.network.components import Components
-from pgcompile.network.encoding import encode_terminals
-from pgcompile.network.model import NEVER_FAILS, Model
+from pgcompile.compiler.reach.planning.plan import plan_links
+from pgcompile.compiler.reach.recognition.recognise import recognise
+from pgcompile.network.encode.encoding import encode_terminals
+from pgcompile.network.graph.model import NEVER_FAILS, Model
+from pgcompile.system.inputs.components import Components
 
 
 class TooWide(Exception):

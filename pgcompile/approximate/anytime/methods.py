@@ -9,16 +9,16 @@ from typing import TypeAlias
 
 import numpy as np
 
+from pgcompile._base.arrays import Ints
+from pgcompile._base.limits import Budget
 from pgcompile.approximate.anytime.enclosure import Enclosure
 from pgcompile.approximate.anytime.folding import Folding
 from pgcompile.approximate.anytime.job import Job, TooWide, impatient
 from pgcompile.approximate.anytime.minors import contracted, deleted
 from pgcompile.approximate.anytime.ranking import EdgeRanking
 from pgcompile.approximate.pair import Pair
-from pgcompile.arrays import Ints
-from pgcompile.compiler.reach.room import PRODUCT_BYTES
+from pgcompile.compiler.reach.planning.feasibility import PRODUCT_BYTES
 from pgcompile.errors import MemoryLimitExceeded
-from pgcompile.limits import Budget
 
 # Yields what each step proves, and its work. The unit of work is a guessed product.
 Method: TypeAlias = Iterator[tuple[Enclosure, float]]

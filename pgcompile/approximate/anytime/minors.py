@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from pgcompile._base.arrays import Ints
 from pgcompile.approximate.pair import Pair
-from pgcompile.arrays import Ints
 
 
 def deleted(pair: Pair, kept: Ints) -> Pair:

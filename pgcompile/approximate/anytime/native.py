@@ -11,7 +11,7 @@ from cython.cimports.pgcompile.approximate.anytime.fenv import (
     fesetround,
 )
 from cython.cimports.pgcompile.compiler.reach.links import Links
-from cython.cimports.pgcompile.compiler.reach.plan import Plan
+from cython.cimports.pgcompile.compiler.reach.planning.plan import Plan
 from cython.cimports.pgcompile.compiler.reach.structs import NONE, Link
 
 _Result = TypeVar("_Result")

@@ -8,10 +8,10 @@ with q^t.
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
+from pgcompile._base.arrays import Floats, Ints
+from pgcompile._base.limits import Budget
 from pgcompile.approximate.anytime.survey import CutSurvey, PathSurvey
 from pgcompile.approximate.pair import Pair
-from pgcompile.arrays import Floats, Ints
-from pgcompile.limits import Budget
 
 TILT_RATIO = 0.85
 # The corridor starts under this many tilts above 1, where only the likeliest detours are needed.

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from math import inf
 
+from pgcompile._base.limits import Budget
 from pgcompile.approximate.anytime.enclosure import Enclosure
 from pgcompile.approximate.anytime.job import Job, TooWide, impatient
 from pgcompile.approximate.anytime.methods import Method, contracting, deleting, folding
@@ -13,8 +14,7 @@ from pgcompile.approximate.anytime.ranking import EdgeRanking
 from pgcompile.approximate.pair import Pair
 from pgcompile.approximate.reduction import ROUNDINGS_AN_EDGE, reduced
 from pgcompile.errors import LimitExceeded, MemoryLimitExceeded
-from pgcompile.limits import Budget
-from pgcompile.network.model import Model
+from pgcompile.network.graph.model import Model
 
 # A graph that is guessed to need no more products is compiled at once.
 CHEAP_PRODUCTS = 2e7

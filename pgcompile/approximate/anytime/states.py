@@ -10,6 +10,8 @@ from cython.cimports.libc.string import memcmp
 from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.libcpp.pair import pair
 from cython.cimports.libcpp.vector import vector
+from cython.cimports.pgcompile._base.limits import Budget
+from cython.cimports.pgcompile._base.views import IntView
 from cython.cimports.pgcompile.approximate.anytime.blocks import (
     BLOCKS,
     BOTH_ENDS,
@@ -18,10 +20,8 @@ from cython.cimports.pgcompile.approximate.anytime.blocks import (
 )
 from cython.cimports.pgcompile.approximate.popcount import count_bits
 from cython.cimports.pgcompile.compiler.reach.bits import bit, lowest_bit, scrambled
-from cython.cimports.pgcompile.limits import Budget
-from cython.cimports.pgcompile.views import IntView
 
-from pgcompile import indices
+from pgcompile._base import indices
 
 MOST_SLOTS = SLOTS
 ALL_SLOTS = cython.declare(uint32_t, 0xFFFFFFFF)

@@ -12,13 +12,13 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from pgcompile.approximate.perturbative.truncation import Caps
-from pgcompile.arguments import checked_count
+from pgcompile._base.arguments import checked_count
+from pgcompile._base.limits import Budget
+from pgcompile._base.progress import Progress
+from pgcompile.approximate.perturbative.sums.truncation import Caps
 from pgcompile.errors import InvalidInput, LimitExceeded
-from pgcompile.limits import Budget
-from pgcompile.network.components import Components
-from pgcompile.network.edges import by_position
-from pgcompile.progress import Progress
+from pgcompile.network.graph.edges import by_position
+from pgcompile.system.inputs.components import Components
 
 # A probability for each component: a float, a Fraction or a Decimal, and NaN where there is none.
 Given: TypeAlias = NDArray[Any]

@@ -8,14 +8,20 @@ from math import prod
 
 import numpy as np
 
-from pgcompile.approximate.perturbative.bezier import Bezier
-from pgcompile.approximate.perturbative.curves import DECOMPOSITIONS, LINE, Curves, decompose
+from pgcompile._base.limits import Budget
 from pgcompile.approximate.perturbative.exact_bounds import ExactBounds, intersection, weighted_sum
-from pgcompile.approximate.perturbative.interpolation import INTERPOLANTS
-from pgcompile.approximate.perturbative.problem import Side
-from pgcompile.approximate.perturbative.series import ONE, ZERO, expand, to_bernstein, to_taylor
-from pgcompile.approximate.perturbative.truncation import Truncation, Truncator
-from pgcompile.limits import Budget
+from pgcompile.approximate.perturbative.problems.problem import Side
+from pgcompile.approximate.perturbative.sums.bezier import Bezier
+from pgcompile.approximate.perturbative.sums.curves import DECOMPOSITIONS, LINE, Curves, decompose
+from pgcompile.approximate.perturbative.sums.interpolation import INTERPOLANTS
+from pgcompile.approximate.perturbative.sums.series import (
+    ONE,
+    ZERO,
+    expand,
+    to_bernstein,
+    to_taylor,
+)
+from pgcompile.approximate.perturbative.sums.truncation import Truncation, Truncator
 
 # In place of one decomposition: all of them.
 TIGHTEST = "tightest"

@@ -5,11 +5,11 @@ from fractions import Fraction
 
 import numpy as np
 
+from pgcompile._base.limits import Budget
 from pgcompile.approximate.bounds import SMALLEST_DOUBLE, UNIT_ROUNDOFF
 from pgcompile.approximate.perturbative.exact_bounds import ExactBounds
-from pgcompile.approximate.perturbative.problem import Events, Side
-from pgcompile.limits import Budget
-from pgcompile.network.expression import checked_expression, compile_checked
+from pgcompile.approximate.perturbative.problems.problem import Events, Side
+from pgcompile.logic.expression import checked_expression, compile_checked
 
 
 class CompiledSets:

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 
-from pgcompile.approximate.perturbative.clauses import ClauseProblem
-from pgcompile.approximate.perturbative.family import conditioned
-from pgcompile.approximate.perturbative.problem import Events
+from pgcompile._base.limits import Budget
+from pgcompile._base.progress import Progress
+from pgcompile.approximate.perturbative.problems.clauses import ClauseProblem
+from pgcompile.approximate.perturbative.problems.family import conditioned
+from pgcompile.approximate.perturbative.problems.problem import Events
 from pgcompile.errors import InvalidInput
-from pgcompile.limits import Budget
-from pgcompile.network.edges import Edge
-from pgcompile.network.expression import EVENT_BYTES, checked_expression, event_probabilities
-from pgcompile.progress import Progress
+from pgcompile.logic.expression import EVENT_BYTES, checked_expression, event_probabilities
+from pgcompile.network.graph.edges import Edge
 
 SOURCE, TARGET = "S", "T"
 BYTES_AN_ARC = 1000

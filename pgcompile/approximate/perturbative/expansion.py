@@ -7,6 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pgcompile._base.arguments import checked_choice, checked_count, checked_generator
+from pgcompile._base.arrays import Floats
+from pgcompile._base.display import listed, table
+from pgcompile._base.limits import Budget
 from pgcompile.approximate.bounds import Bounds
 from pgcompile.approximate.perturbative.arguments import (
     Allowance,
@@ -15,23 +19,19 @@ from pgcompile.approximate.perturbative.arguments import (
     checked_direction,
     exact_rows,
 )
-from pgcompile.approximate.perturbative.bezier import Bezier
 from pgcompile.approximate.perturbative.bounder import TIGHTEST, Bounder, Recipe, whole_side
 from pgcompile.approximate.perturbative.compiled_sets import CompiledSets
-from pgcompile.approximate.perturbative.curves import DECOMPOSITIONS
 from pgcompile.approximate.perturbative.exact_bounds import weighted_sum
-from pgcompile.approximate.perturbative.interpolation import INTERPOLANTS
-from pgcompile.approximate.perturbative.matrices import Matrices, Row, matrices, padded
-from pgcompile.approximate.perturbative.problem import Events, Side
-from pgcompile.approximate.perturbative.sampling import SampledProblem, sample_levels
-from pgcompile.approximate.perturbative.truncation import Caps
-from pgcompile.arguments import checked_choice, checked_count, checked_generator
-from pgcompile.arrays import Floats
-from pgcompile.display import listed, table
+from pgcompile.approximate.perturbative.problems.problem import Events, Side
+from pgcompile.approximate.perturbative.problems.sampling import SampledProblem, sample_levels
+from pgcompile.approximate.perturbative.sums.bezier import Bezier
+from pgcompile.approximate.perturbative.sums.curves import DECOMPOSITIONS
+from pgcompile.approximate.perturbative.sums.interpolation import INTERPOLANTS
+from pgcompile.approximate.perturbative.sums.matrices import Matrices, Row, matrices, padded
+from pgcompile.approximate.perturbative.sums.truncation import Caps
 from pgcompile.errors import InvalidInput, WrongType
-from pgcompile.limits import Budget
-from pgcompile.network.components import Components
-from pgcompile.network.edges import checked_probability
+from pgcompile.network.graph.edges import checked_probability
+from pgcompile.system.inputs.components import Components
 
 SMALLER = "use a lower depth (each side can have its own), max_order=, or a few sets by samples="
 

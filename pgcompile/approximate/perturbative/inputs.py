@@ -8,32 +8,32 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from pgcompile._base.arguments import checked_choice, checked_count, checked_generator
+from pgcompile._base.limits import Budget
+from pgcompile._base.progress import Progress
 from pgcompile.approximate.perturbative.arguments import (
     Allowance,
     Given,
     checked_caps,
     for_each_side,
 )
-from pgcompile.approximate.perturbative.black_box import OracleProblem
 from pgcompile.approximate.perturbative.bounder import Bounder
-from pgcompile.approximate.perturbative.clauses import ClauseProblem
 from pgcompile.approximate.perturbative.expansion import SMALLER, Expansion
-from pgcompile.approximate.perturbative.graphs import GraphProblem
-from pgcompile.approximate.perturbative.problem import Problem
-from pgcompile.approximate.perturbative.sampling import BIASES, SampledProblem
-from pgcompile.approximate.perturbative.systems import SystemProblem
-from pgcompile.approximate.perturbative.truncation import Truncator
-from pgcompile.arguments import checked_choice, checked_count, checked_generator
+from pgcompile.approximate.perturbative.problems.black_box import OracleProblem
+from pgcompile.approximate.perturbative.problems.clauses import ClauseProblem
+from pgcompile.approximate.perturbative.problems.graphs import GraphProblem
+from pgcompile.approximate.perturbative.problems.problem import Problem
+from pgcompile.approximate.perturbative.problems.sampling import BIASES, SampledProblem
+from pgcompile.approximate.perturbative.problems.systems import SystemProblem
+from pgcompile.approximate.perturbative.sums.truncation import Truncator
 from pgcompile.errors import InvalidInput, UnknownLabel, WrongType
-from pgcompile.limits import Budget
-from pgcompile.network.compiled import components_of
-from pgcompile.network.components import Components
-from pgcompile.network.edges import Probability, edge_values
-from pgcompile.network.expression import EVENT_BYTES, checked_expression
-from pgcompile.network.model import Groups, build_model, node_values
+from pgcompile.logic.expression import EVENT_BYTES, checked_expression
+from pgcompile.network.graph.edges import Probability, edge_values
+from pgcompile.network.graph.model import Groups, build_model, node_values
 from pgcompile.network.network import Network
-from pgcompile.network.system import System
-from pgcompile.progress import Progress
+from pgcompile.system.compiled import components_of
+from pgcompile.system.inputs.components import Components
+from pgcompile.system.system import System
 
 # Each event that occurs in both senses doubles the cost of a query.
 MOST_SPLITS = 16

@@ -12,6 +12,10 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from pgcompile._base.arguments import checked_choice, checked_generator
+from pgcompile._base.limits import Budget
+from pgcompile._base.progress import Progress
+from pgcompile._base.workers import Parcel, run_chunks, worker_count
 from pgcompile.approximate.pair import Pair
 from pgcompile.approximate.reduction import reduced
 from pgcompile.approximate.sampling.estimate import Estimate
@@ -26,13 +30,9 @@ from pgcompile.approximate.sampling.splitting import (
     run_pilot,
 )
 from pgcompile.approximate.sampling.worlds import Lanes
-from pgcompile.arguments import checked_choice, checked_generator
 from pgcompile.errors import InvalidInput, TimeLimitExceeded, WrongType
-from pgcompile.limits import Budget
-from pgcompile.network.edges import Probability
-from pgcompile.network.model import Groups, build_model
-from pgcompile.progress import Progress
-from pgcompile.workers import Parcel, run_chunks, worker_count
+from pgcompile.network.graph.edges import Probability
+from pgcompile.network.graph.model import Groups, build_model
 
 METHODS = ("auto", "plain", "splitting")
 PILOT_WORLDS = 4096

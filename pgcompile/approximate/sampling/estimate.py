@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pgcompile.display import table
+from pgcompile._base.display import table
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from math import cbrt, sqrt
 import numpy as np
 from scipy.special import betainc, betaincc, stdtrit
 
-from pgcompile.arrays import Floats
+from pgcompile._base.arrays import Floats
 
 # The doubles from 0 up to 1, which are in the order of their bits.
 _DOUBLES = range(np.float64(1).view(np.int64))

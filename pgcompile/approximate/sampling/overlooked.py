@@ -11,11 +11,11 @@ from collections import deque
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order, dijkstra, maximum_flow
 
+from pgcompile._base.arrays import Floats, Ints, Offsets
+from pgcompile._base.limits import Budget
 from pgcompile.approximate.pair import Pair
 from pgcompile.approximate.sampling.splitting import rare_chances
-from pgcompile.arrays import Floats, Ints, Offsets
-from pgcompile.limits import Budget
-from pgcompile.network.expression import checked_expression, compile_checked
+from pgcompile.logic.expression import checked_expression, compile_checked
 
 # A set is overlooked if it has this share of the outcome at tilt 1, and so many times less earlier.
 NOTICEABLE_SHARE = 1e-3

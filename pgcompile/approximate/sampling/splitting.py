@@ -10,10 +10,10 @@ from contextlib import closing
 from math import log
 from typing import NamedTuple
 
+from pgcompile._base.arrays import Floats, Ints
+from pgcompile._base.limits import Budget
 from pgcompile.approximate.pair import Pair
 from pgcompile.approximate.sampling.worlds import Population
-from pgcompile.arrays import Floats, Ints
-from pgcompile.limits import Budget
 
 PILOT_TRIALS = 512
 # The share of the worlds that should survive each step.

@@ -6,7 +6,7 @@ from typing import Any
 from pgcompile.cli.arguments import refuse_options
 from pgcompile.cli.limits import Limits
 from pgcompile.cli.output import Report, fields
-from pgcompile.cli.subjects import Saved, Subject, open_subject
+from pgcompile.cli.reading.subjects import Saved, Subject, open_subject
 
 
 def run(options: argparse.Namespace, limits: Limits) -> Report:

@@ -4,20 +4,20 @@ import argparse
 import sys
 from typing import TYPE_CHECKING, Any
 
+from pgcompile._base.text import warn
 from pgcompile.circuit.circuit import Circuit
 from pgcompile.cli.arguments import QUESTION_OPTIONS, UsageError, refuse_options
-from pgcompile.cli.formulas import read_anything
-from pgcompile.cli.inputs import suffix
 from pgcompile.cli.limits import Limits
 from pgcompile.cli.output import Report, check_output
 from pgcompile.cli.pictures import Picture
+from pgcompile.cli.reading.formulas import read_anything
+from pgcompile.cli.reading.inputs import suffix
 from pgcompile.compiler.route import compile_formula
 from pgcompile.errors import InvalidInput
 from pgcompile.formula.formula import Formula
-from pgcompile.text import warn
 
 if TYPE_CHECKING:
-    from pgcompile.cli.subjects import Subject
+    from pgcompile.cli.reading.subjects import Subject
 
 # Such a name is a slip, and the file that it would replace is likely someone's data.
 TEXT_SUFFIXES = (".cnf", ".csv", ".gml", ".graphml", ".json", ".pg", ".tsv", ".txt", ".xlsx")
@@ -68,7 +68,7 @@ def _encoded(subject: "Subject", options: argparse.Namespace) -> Formula:
 
 
 def _compiled(subject: "Subject", options: argparse.Namespace) -> Any:
-    from pgcompile.cli.subjects import GraphFile
+    from pgcompile.cli.reading.subjects import GraphFile
 
     if not isinstance(subject, GraphFile):
         raise UsageError(f"{subject.name} is compiled already, so the output must be an .nnf file")

@@ -6,18 +6,18 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
+from pgcompile._base.limits import Budget
 from pgcompile.circuit.circuit import Circuit, contents_of
-from pgcompile.circuit.counting import Count, wide_context
 from pgcompile.circuit.nodes import FALSE
-from pgcompile.cli.formulas import read_anything
+from pgcompile.circuit.queries.counting import Count, wide_context
 from pgcompile.cli.limits import Limits
 from pgcompile.cli.output import Report
+from pgcompile.cli.reading.formulas import read_anything
 from pgcompile.compiler.route import compile_formula
 from pgcompile.formula.formula import Formula
-from pgcompile.limits import Budget
 
 if TYPE_CHECKING:
-    from pgcompile.network.system import System
+    from pgcompile.system.system import System
 
 DIGITS = 17
 
@@ -36,7 +36,7 @@ def run(options: argparse.Namespace, limits: Limits) -> Report:
 
 def _unreliability(system: "System") -> Count:
     """A Fraction where a float would underflow."""
-    from pgcompile.network.system import outcomes_of
+    from pgcompile.system.system import outcomes_of
 
     if (value := system.unreliability()) >= sys.float_info.min:
         return value

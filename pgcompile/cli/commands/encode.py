@@ -3,10 +3,10 @@
 import argparse
 import io
 
-from pgcompile.cli.components import component_cells
 from pgcompile.cli.limits import Limits
 from pgcompile.cli.output import Report, check_output
-from pgcompile.cli.subjects import SavedSystem, open_subject
+from pgcompile.cli.reading.components import component_cells
+from pgcompile.cli.reading.subjects import SavedSystem, open_subject
 from pgcompile.formula.dimacs import write_dimacs
 
 

@@ -5,15 +5,15 @@ import re
 from itertools import zip_longest
 from typing import Any
 
+from pgcompile._base.text import warn
 from pgcompile.cli.arguments import MEASURES
-from pgcompile.cli.components import component_cells
 from pgcompile.cli.limits import Limits
 from pgcompile.cli.output import Report, ResultTable
 from pgcompile.cli.pictures import Picture
-from pgcompile.cli.subjects import Subject, open_subject
+from pgcompile.cli.reading.components import component_cells
+from pgcompile.cli.reading.subjects import Subject, open_subject
 from pgcompile.errors import InvalidInput
 from pgcompile.network.files.names import squeezed
-from pgcompile.text import warn
 
 ROWS_ON_A_TERMINAL = 20
 # What people call the column that names an edge.

@@ -3,13 +3,13 @@
 import argparse
 from itertools import product
 
+from pgcompile._base.limits import Budget
 from pgcompile.cli.arguments import refuse_options
 from pgcompile.cli.clock import clock
 from pgcompile.cli.limits import Limits
 from pgcompile.cli.output import Report, ResultTable
 from pgcompile.cli.pictures import Picture
-from pgcompile.cli.subjects import open_subject
-from pgcompile.limits import Budget
+from pgcompile.cli.reading.subjects import open_subject
 
 # A number in an array, as a Python float in two lists, and as text.
 BYTES_A_PAIR = 80

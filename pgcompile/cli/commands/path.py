@@ -3,11 +3,11 @@
 import argparse
 
 from pgcompile.cli.arguments import refuse_options
-from pgcompile.cli.graphs import prior
 from pgcompile.cli.limits import Limits
 from pgcompile.cli.output import Report, fields
 from pgcompile.cli.pictures import Picture
-from pgcompile.cli.subjects import Saved, open_subject
+from pgcompile.cli.reading.graphs import prior
+from pgcompile.cli.reading.subjects import Saved, open_subject
 from pgcompile.errors import InvalidInput
 from pgcompile.paths import most_reliable_path
 

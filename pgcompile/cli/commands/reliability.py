@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from pgcompile.arrays import Floats
+from pgcompile._base.arrays import Floats
+from pgcompile._base.limits import Budget
+from pgcompile._base.text import warn
 from pgcompile.cli.arguments import QUESTION_OPTIONS, refuse_options
 from pgcompile.cli.clock import clock
-from pgcompile.cli.graphs import prior
 from pgcompile.cli.limits import Limits
 from pgcompile.cli.output import Report, ResultTable
 from pgcompile.cli.pictures import Picture
-from pgcompile.cli.subjects import Chances, Subject, open_subject
-from pgcompile.cli.tables import Scenario, read_pairs, read_scenarios
-from pgcompile.limits import Budget
-from pgcompile.network.compiled import Compiled
+from pgcompile.cli.reading.graphs import prior
+from pgcompile.cli.reading.subjects import Chances, Subject, open_subject
+from pgcompile.cli.reading.tables import Scenario, read_pairs, read_scenarios
 from pgcompile.network.reliability import reliability
-from pgcompile.text import warn
+from pgcompile.system.compiled import Compiled
 
 # Scenarios become full rows of probabilities, this many cells at a time.
 CELLS_IN_A_BATCH = 1 << 21

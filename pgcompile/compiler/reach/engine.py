@@ -5,26 +5,26 @@ from importlib import import_module
 from math import inf
 from typing import Any, TypeVar
 
+from pgcompile._base.limits import Budget
+from pgcompile._base.vectors import builds_of
 from pgcompile.circuit.circuit import Circuit
 from pgcompile.circuit.nodes import Nodes
-from pgcompile.compiler.reach.decide import emit_decisions
-from pgcompile.compiler.reach.emit import emit
+from pgcompile.compiler.reach.emission.decide import emit_decisions
+from pgcompile.compiler.reach.emission.emit import emit
+from pgcompile.compiler.reach.emission.minimise import minimise
+from pgcompile.compiler.reach.frontier.partitions import PARTITION_SLOTS
+from pgcompile.compiler.reach.frontier.preorders import Preorders
 from pgcompile.compiler.reach.links import Links
-from pgcompile.compiler.reach.minimise import minimise
-from pgcompile.compiler.reach.partitions import PARTITION_SLOTS
-from pgcompile.compiler.reach.plan import Plan
-from pgcompile.compiler.reach.preorders import Preorders
-from pgcompile.compiler.reach.room import Room
-from pgcompile.compiler.reach.stream import Stream
-from pgcompile.compiler.reach.tabulate import tabulate
-from pgcompile.compiler.reach.transitions import Transitions
+from pgcompile.compiler.reach.planning.feasibility import Room
+from pgcompile.compiler.reach.planning.plan import Plan
+from pgcompile.compiler.reach.tabulation.stream import Stream
+from pgcompile.compiler.reach.tabulation.tabulate import tabulate
+from pgcompile.compiler.reach.tabulation.transitions import Transitions
 from pgcompile.errors import MemoryLimitExceeded
 from pgcompile.formula.formula import Formula
-from pgcompile.limits import Budget
-from pgcompile.vectors import builds_of
 
 _Result = TypeVar("_Result")
-_partitions = import_module(builds_of("pgcompile.compiler.reach.partitions")[0])
+_partitions = import_module(builds_of("pgcompile.compiler.reach.frontier.partitions")[0])
 
 
 def compile_plan(formula: Formula, links: Links, plan: Plan, budget: Budget) -> Circuit:

@@ -5,6 +5,7 @@
 import cython
 from cython.cimports.libc.stdint import uint8_t
 from cython.cimports.libcpp.vector import vector
+from cython.cimports.pgcompile._base.views import OffsetView
 from cython.cimports.pgcompile.compiler.reach.structs import (
     BACKWARD,
     ENDS,
@@ -13,7 +14,6 @@ from cython.cimports.pgcompile.compiler.reach.structs import (
     Link,
     Port,
 )
-from cython.cimports.pgcompile.views import OffsetView
 
 from pgcompile.circuit.leaves import Leaves
 

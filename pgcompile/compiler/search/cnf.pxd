@@ -1,7 +1,7 @@
 cimport cython
 
 from pgcompile.compiler.search.records cimport ByteList, IndexList, IntList, IntLists
-from pgcompile.limits cimport Budget
+from pgcompile._base.limits cimport Budget
 
 
 @cython.final

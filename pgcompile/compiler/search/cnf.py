@@ -4,6 +4,8 @@
 
 import cython
 from cython.cimports.libcpp.algorithm import sort
+from cython.cimports.pgcompile._base.limits import Budget
+from cython.cimports.pgcompile._base.views import IntView, OffsetView
 from cython.cimports.pgcompile.compiler.search.records import (
     ALWAYS,
     BOOLEAN,
@@ -15,8 +17,6 @@ from cython.cimports.pgcompile.compiler.search.records import (
     IntLists,
     LongList,
 )
-from cython.cimports.pgcompile.limits import Budget
-from cython.cimports.pgcompile.views import IntView, OffsetView
 
 from pgcompile.circuit.nodes import FIRST_LEAF
 from pgcompile.errors import LimitExceeded

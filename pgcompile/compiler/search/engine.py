@@ -5,17 +5,17 @@ from collections.abc import Container
 
 import numpy as np
 
+from pgcompile._base.limits import Budget
 from pgcompile.circuit.circuit import Circuit
 from pgcompile.circuit.leaves import Leaves
 from pgcompile.circuit.nodes import FALSE, FIRST_LEAF, Nodes
+from pgcompile.compiler.search.branching.trace import Search
 from pgcompile.compiler.search.cnf import Cnf, arranged
-from pgcompile.compiler.search.eliminate import eliminate
-from pgcompile.compiler.search.plans import Plan, Planner
-from pgcompile.compiler.search.probe import substitute_implied, vivify
-from pgcompile.compiler.search.trace import Search
+from pgcompile.compiler.search.ordering.plans import Plan, Planner
+from pgcompile.compiler.search.simplify.eliminate import eliminate
+from pgcompile.compiler.search.simplify.probe import substitute_implied, vivify
 from pgcompile.errors import MemoryLimitExceeded
 from pgcompile.formula.formula import Formula
-from pgcompile.limits import Budget
 
 # The first round lets an easy formula finish before a second search is even set up.
 FIRST_ROUND_STEPS = 1_500_000

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import NamedTuple
 
+from pgcompile._base.text import quoted, warn
 from pgcompile.errors import FormatError
 from pgcompile.formula.dimacs.numerals import is_numeral, read_weight
 from pgcompile.formula.weights import MAX_VARIABLES, Weight
-from pgcompile.text import quoted, warn
 
 KINDS = (b"cnf", b"wcnf", b"pcnf", b"pwcnf", b"wpcnf")
 KEYWORDS = ("weight", "show", "distribution")

@@ -4,12 +4,12 @@ from itertools import accumulate, chain
 
 import numpy as np
 
+from pgcompile._base.text import warn
 from pgcompile.errors import FormatError
 from pgcompile.formula.dimacs.directives import Multiplier
 from pgcompile.formula.dimacs.weights import rounded_if_whole
 from pgcompile.formula.formula import Formula
 from pgcompile.formula.weights import MAX_VARIABLES
-from pgcompile.text import warn
 
 # The clauses for a whole factor grow with the square of its bits.
 MOST_BITS = 1024

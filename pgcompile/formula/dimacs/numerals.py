@@ -6,9 +6,9 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from math import inf
 
+from pgcompile._base.text import quoted
 from pgcompile.errors import FormatError
 from pgcompile.formula.weights import Weight
-from pgcompile.text import quoted
 
 # Exact arithmetic on longer numbers would let a few bytes of input stall the reader.
 MAX_EXPONENT = 9999

@@ -4,7 +4,8 @@ from itertools import accumulate, chain
 
 import numpy as np
 
-from pgcompile.arrays import Ints, Offsets
+from pgcompile._base.arrays import Ints, Offsets
+from pgcompile._base.text import TEXT_LIMIT, File, naming, read_ascii, warn
 from pgcompile.errors import FormatError
 from pgcompile.formula.dimacs.directives import Directives, Header
 from pgcompile.formula.dimacs.multiplier import multiplied
@@ -12,7 +13,6 @@ from pgcompile.formula.dimacs.scan import Scan
 from pgcompile.formula.dimacs.weights import FileWeights, rounded_if_whole
 from pgcompile.formula.formula import Formula
 from pgcompile.formula.weights import weight_array
-from pgcompile.text import TEXT_LIMIT, File, naming, read_ascii, warn
 
 
 def read_dimacs(path: File) -> Formula:

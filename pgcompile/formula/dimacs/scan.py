@@ -6,12 +6,18 @@ import numpy as np
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.libc.string import memcpy, strcspn
 from cython.cimports.libcpp.vector import vector
-from cython.cimports.pgcompile.characters import ends_line, ends_word, is_blank, is_digit, lower
+from cython.cimports.pgcompile._base.characters import (
+    ends_line,
+    ends_word,
+    is_blank,
+    is_digit,
+    lower,
+)
 
-from pgcompile.arrays import Ints, Offsets
+from pgcompile._base.arrays import Ints, Offsets
+from pgcompile._base.text import quoted
 from pgcompile.errors import FormatError
 from pgcompile.formula.weights import MAX_VARIABLES
-from pgcompile.text import quoted
 
 LINES_BETWEEN_SIGNAL_CHECKS = cython.declare(cython.Py_ssize_t, 1 << 16)
 LAST_VARIABLE = cython.declare(cython.int, MAX_VARIABLES)

@@ -4,13 +4,13 @@ from itertools import chain
 from operator import neg
 from typing import NoReturn
 
-from pgcompile.arrays import Ints
+from pgcompile._base.arrays import Ints
+from pgcompile._base.text import quoted
 from pgcompile.errors import FormatError
 from pgcompile.formula.dimacs.directives import Directives, Header
 from pgcompile.formula.dimacs.numerals import complement, read_weight
 from pgcompile.formula.dimacs.scan import Scan
 from pgcompile.formula.weights import Weight
-from pgcompile.text import quoted
 
 # Each costs memory and no input, so a header alone could ask for gigabytes.
 MAX_DEFAULT_WEIGHTS = 1 << 21

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from pgcompile._base.text import File, open_output
 from pgcompile.formula.dimacs.numerals import spell_weight
 from pgcompile.formula.formula import Formula
-from pgcompile.text import File, open_output
 
 CLAUSES_A_WRITE = 1 << 16
 

@@ -6,8 +6,8 @@ from decimal import Context, Decimal
 from numbers import Integral, Real
 from typing import Any
 
+from pgcompile._base.text import as_typed, quoted, warn
 from pgcompile.errors import FormatError
-from pgcompile.text import as_typed, quoted, warn
 
 _NUMBER = re.compile(
     r"(?P<value>[-+]?(?:\d++[.,]?\d*+|[.,]\d++)(?:[eE][-+]?\d{1,4})?)"

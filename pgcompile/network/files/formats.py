@@ -3,8 +3,8 @@
 import os
 from typing import Any
 
+from pgcompile._base.text import COMPRESSION_BY_SUFFIX, file_name
 from pgcompile.errors import InvalidInput
-from pgcompile.text import COMPRESSION_BY_SUFFIX, file_name
 
 FORMATS = ("pg", "relnet", "csv", "tsv", "excel", "graphml", "gml", "json")
 OTHER_SUFFIXES = {"xlsx": "excel", "xlsm": "excel", "xls": "excel", "xml": "graphml", "tab": "tsv"}

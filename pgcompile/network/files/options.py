@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+from pgcompile._base.text import quoted
 from pgcompile.errors import FormatError, InvalidInput, WrongType
 from pgcompile.network.files.cells import is_probability, read_number, read_probability
 from pgcompile.network.files.names import means_failure, means_percent, squeezed
-from pgcompile.text import quoted
 
 # A name, or a position from 0.
 Column: TypeAlias = str | int

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
+from pgcompile._base.text import as_typed, quoted, warn
 from pgcompile.errors import FormatError, InvalidInput
 from pgcompile.network.files.cells import read_number, read_probability
 from pgcompile.network.files.listing import Listing
-from pgcompile.text import as_typed, quoted, warn
 
 _PG_START = re.compile(r"(?:\s*+#.*+)*+\s*+(?P<word>(?:un)?directed)(?!\S)", re.IGNORECASE)
 _RELNET_START = re.compile(r"(?:\s*+[c#].*+)*+\s*+(?:(p[ \t]+g)|[te])(?!\S)", re.IGNORECASE)

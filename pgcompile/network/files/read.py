@@ -6,14 +6,16 @@ from typing import Any, TypeAlias
 
 import networkx as nx
 
+from pgcompile._base.text import decode, naming, read_content
 from pgcompile.errors import FormatError, InvalidInput
-from pgcompile.network.files import documents, gml, graphml, node_link, plain
-from pgcompile.network.files.excel import is_workbook
+from pgcompile.network.files import plain
 from pgcompile.network.files.formats import checked_format, format_of_name
-from pgcompile.network.files.header import find_header
 from pgcompile.network.files.listing import Listing
 from pgcompile.network.files.options import Column, Options
-from pgcompile.network.files.rows import (
+from pgcompile.network.files.structured import documents, gml, graphml, node_link
+from pgcompile.network.files.tables.excel import is_workbook
+from pgcompile.network.files.tables.header import find_header
+from pgcompile.network.files.tables.rows import (
     SIZE_LIMIT,
     frame_rows,
     is_frame,
@@ -21,8 +23,7 @@ from pgcompile.network.files.rows import (
     text_rows,
     workbook_rows,
 )
-from pgcompile.network.files.table import read_table
-from pgcompile.text import decode, naming, read_content
+from pgcompile.network.files.tables.table import read_table
 
 _XML_ENCODING = re.compile(rb"""\s*+<\?xml[^>]*?encoding=["']([\w-]+)""")
 _XML_START = re.compile(r"\s*+<(?:[?!]|(?:\w+:)?graphml)")

@@ -5,19 +5,20 @@ from functools import partial
 
 import networkx as nx
 
+from pgcompile._base.text import File, open_output
 from pgcompile.errors import InvalidInput
-from pgcompile.network.edges import (
+from pgcompile.network.files import plain
+from pgcompile.network.files.formats import checked_format, format_of_name
+from pgcompile.network.files.listing import Listing, listing_of, text_label
+from pgcompile.network.files.structured import gml, graphml, node_link
+from pgcompile.network.files.tables.table import table_lines
+from pgcompile.network.graph.edges import (
     Probability,
     check_graph,
     check_node,
     checked_probability,
     edge_values,
 )
-from pgcompile.network.files import gml, graphml, node_link, plain
-from pgcompile.network.files.formats import checked_format, format_of_name
-from pgcompile.network.files.listing import Listing, listing_of, text_label
-from pgcompile.network.files.table import table_lines
-from pgcompile.text import File, open_output
 
 WRITERS: dict[str, Callable[[Listing], Iterator[str]]] = {
     "pg": plain.pg_lines,

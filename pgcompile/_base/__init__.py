@@ -1,0 +1,1 @@
+"""What every other package stands on: limits, arrays, text, workers."""

@@ -1,0 +1,1 @@
+"""The kinds of monotone problem, and the searches for their minimal sets."""

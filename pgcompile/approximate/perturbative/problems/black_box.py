@@ -1,0 +1,87 @@
+"""A caller's function as a problem."""
+
+from collections.abc import Callable, Hashable, Sequence
+from itertools import compress
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from pgcompile._base.arrays import Ints
+from pgcompile._base.limits import Budget
+from pgcompile.approximate.perturbative.problems.family import Family
+from pgcompile.approximate.perturbative.problems.problem import (
+    Oracle,
+    Problem,
+    Side,
+    State,
+    Stream,
+    minimal_subset,
+)
+from pgcompile.approximate.perturbative.problems.search import HittingSearch, unbarred
+from pgcompile.errors import InvalidInput, WrongType
+
+# The spot check of monotonicity: how many chains of configurations, and how many steps on each.
+CHAINS = 8
+STEPS_A_CHAIN = 32
+
+
+class OracleProblem(Problem):
+    """A function of the frozenset of the events that occur."""
+
+    def __init__(self, function: Callable[[Any], Any], events: Sequence[Hashable]) -> None:
+        self.size = len(events)
+        self._function = function
+        self._events = events
+
+    def oracle(self, budget: Budget) -> Oracle:
+        def works(occurs: State) -> bool:
+            # The function may take any time.
+            budget.check()
+            answer = self._function(self._named(occurs))
+            if not isinstance(answer, Integral | np.bool_) or answer not in (0, 1):
+                raise WrongType(f"an oracle must return True or False, not {answer!r}")
+            return bool(answer)
+
+        return works
+
+    def lightest(self, side: Side, weights: Ints, budget: Budget) -> Stream:
+        return iter(_Learner(self, side, weights, budget))
+
+    def spot_check(self, budget: Budget) -> None:
+        """Refuse a function that stops holding along one of a few chains of growing sets."""
+        works, generator = self.oracle(budget), np.random.default_rng(0)
+        sizes = np.unique(np.linspace(0, self.size, STEPS_A_CHAIN + 1).astype(int))
+        for _ in range(CHAINS):
+            ranks, held = generator.permutation(self.size), None
+            for occurs in ranks < sizes[:, None]:
+                if works(occurs):
+                    held = occurs
+                elif held is not None:
+                    raise InvalidInput(
+                        f"an oracle must be monotone, but it holds for {set(self._named(held))} "
+                        f"and not for {set(self._named(occurs))}"
+                    )
+
+    def _named(self, occurs: State) -> frozenset[Hashable]:
+        return frozenset(compress(self._events, occurs.tolist()))
+
+
+class _Learner(HittingSearch):
+    """Asks the function only when no blocker found so far will do."""
+
+    def __init__(self, problem: Problem, side: Side, weights: Ints, budget: Budget) -> None:
+        super().__init__(problem.suffices(side, budget), weights, budget)
+        self._blocks = problem.suffices(side.opposite, budget)
+        self._learnt = Family([], budget)
+
+    def _blocker(self, taken: State, barred: State) -> list[int] | None:
+        blocker = self._learnt.first_missed(taken)
+        if blocker is None:
+            # Barred events first: they add no branches.
+            order = np.concatenate([np.flatnonzero(barred), np.flatnonzero(~taken & ~barred)])
+            blocker = minimal_subset(self._blocks, len(taken), order)
+            if blocker is None:
+                return None
+            self._learnt.append(blocker)
+        return unbarred(blocker, barred)

@@ -1,0 +1,76 @@
+"""Sets that are written out."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from pgcompile._base.arrays import Ints
+from pgcompile._base.limits import Budget
+from pgcompile.approximate.perturbative.problems.problem import NEVER, SURE, Events, State
+
+
+class Family:
+    """A list of sets, with a bit mask for each event of the sets that hold it."""
+
+    def __init__(self, sets: Iterable[Events], budget: Budget) -> None:
+        self.sets: list[Events] = []
+        self._budget = budget
+        self._holding: defaultdict[int, int] = defaultdict(int)
+        for events in sets:
+            self.append(events)
+
+    def append(self, events: Events) -> None:
+        bit = 1 << len(self.sets)
+        for event in events:
+            mask = self._holding[event]
+            self._budget.claim(len(self.sets) // 7 - mask.bit_length() // 7)
+            self._holding[event] = mask | bit
+        self.sets.append(events)
+        self._spend(len(events))
+
+    def first_missed(self, taken: State) -> Events | None:
+        """The first set with no event that is `taken`."""
+        met = 0
+        events = np.flatnonzero(taken).tolist()
+        for event in events:
+            met |= self._holding[event]
+        self._spend(len(events))
+        position = (~met & (met + 1)).bit_length() - 1
+        return self.sets[position] if position < len(self.sets) else None
+
+    def each_meets_a_set_alone(self, events: Events) -> bool:
+        met = twice = 0
+        for event in events:
+            twice |= met & self._holding[event]
+            met |= self._holding[event]
+        self._spend(4 * len(events))
+        return all(self._holding[event] & ~twice for event in events)
+
+    def minimal(self) -> Iterator[Events]:
+        """The sets that hold no earlier one."""
+        left = (1 << len(self.sets)) - 1
+        while left:
+            events = self.sets[(left & -left).bit_length() - 1]
+            around = left
+            for event in events:
+                around &= self._holding[event]
+            left ^= around
+            self._spend(len(events))
+            yield events
+
+    def _spend(self, operations: int) -> None:
+        self._budget.poll((1 + operations) * (50 + len(self.sets) // 64))
+
+
+def conditioned(sets: Iterable[Events], weights: Ints, budget: Budget) -> list[tuple[int, Events]]:
+    """The minimal sets that remain when events are fixed, with their weights, lightest first."""
+    weight = weights.tolist()
+    weighed = {}
+    for events in sets:
+        budget.poll(200 + 100 * len(events))
+        if all(weight[event] != NEVER for event in events):
+            rest = tuple(event for event in events if weight[event] != SURE)
+            weighed[rest] = sum(weight[event] for event in rest)
+    family = Family(sorted(weighed, key=weighed.__getitem__), budget)
+    return [(weighed[events], events) for events in family.minimal()]

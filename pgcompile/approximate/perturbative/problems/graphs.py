@@ -1,0 +1,138 @@
+"""A graph that is never compiled, as a problem."""
+
+from array import array
+from dataclasses import dataclass
+
+import numpy as np
+
+from pgcompile._base.arrays import Floats, Ints
+from pgcompile._base.indices import check_indexable
+from pgcompile._base.limits import Budget
+from pgcompile.approximate.perturbative.problems.problem import (
+    NEVER,
+    SURE,
+    Draw,
+    Events,
+    Oracle,
+    Problem,
+    Side,
+    State,
+    Stream,
+    is_minimal,
+)
+from pgcompile.approximate.perturbative.problems.search import Frontier, HittingSearch, unbarred
+from pgcompile.approximate.perturbative.problems.walks import Walks
+from pgcompile.network.graph.model import NEVER_FAILS, Model
+
+
+@dataclass(frozen=True, eq=False)
+class SwitchedArcs:
+    """A directed graph with one event on each arc."""
+
+    node_count: int
+    event_count: int
+    source: int
+    target: int
+    tail: Ints
+    head: Ints
+    event: Ints
+
+
+class GraphProblem(Problem):
+    """Whether the source reaches the target. The events are the model's components."""
+
+    def __init__(self, model: Model, source: int, target: int) -> None:
+        self.size = len(model.components)
+        self._arcs = _arcs(model, source, target)
+        # A path can pass a group many times.
+        self._groups = sorted(set().union(*model.edge_groups.values()))
+
+    def oracle(self, budget: Budget) -> Oracle:
+        walks = Walks(self._arcs, budget)
+        return lambda occurs: walks.connects(occurs.view(np.uint8))
+
+    def lightest(self, side: Side, weights: Ints, budget: Budget) -> Stream:
+        if side is Side.STRUTS:
+            return self._paths(weights, budget)
+        return iter(_Cuts(Walks(self._arcs, budget), self.suffices(side, budget), weights, budget))
+
+    def sampler(self, side: Side, budget: Budget) -> Draw:
+        walks = Walks(self._arcs, budget)
+        nothing = np.zeros(self.size, dtype=np.uint8)
+
+        def path(costs: Floats) -> Events | None:
+            events = walks.cheapest_path(costs)
+            return None if events is None else tuple(sorted(set(events)))
+
+        def cut(costs: Floats) -> Events | None:
+            if walks.connects(nothing):
+                return None
+            return tuple(sorted(walks.minimal_cut(nothing, np.argsort(-costs).astype(np.int32))))
+
+        return path if side is Side.STRUTS else cut
+
+    def _paths(self, weights: Ints, budget: Budget) -> Stream:
+        """A* search over the beginnings of paths, which are their events in the order taken."""
+        walks, works = Walks(self._arcs, budget), self.oracle(budget)
+        weight, sure, seen = weights.tolist(), weights == SURE, set()
+        costs = np.where(weights == NEVER, np.inf, weights)
+        costs[self._groups] = np.where(weights[self._groups] == NEVER, np.inf, 0.0)
+        # A simple path is minimal as long as each of its edges is an event of its own.
+        shrinks = sure.any()
+        frontier: Frontier[tuple[int, array[int]]] = Frontier(budget)
+        frontier.push(0, (0, array("i")))
+        for floor, (spent, path) in frontier:
+            yield floor, None
+            occurs = sure.copy()
+            occurs[np.asarray(path)[:-1]] = True
+            forced, steps = walks.steps(occurs.view(np.uint8), path[-1] if path else -1, costs)
+            budget.release(path.itemsize * len(path))
+            path.extend(forced)
+            if steps is None:
+                events = tuple(sorted(path))
+                if events not in seen and (not shrinks or is_minimal(works, sure, events)):
+                    seen.add(events)
+                    yield floor, events
+                continue
+            spent += sum(weight[event] for event in forced)
+            for event, rest in steps.items():
+                longer, total = path + array("i", [event]), spent + weight[event]
+                budget.claim(longer.itemsize * len(longer))
+                frontier.push(total + int(rest), (total, longer))
+
+
+class _Cuts(HittingSearch):
+    def __init__(self, walks: Walks, suffices: Oracle, weights: Ints, budget: Budget) -> None:
+        super().__init__(suffices, weights, budget)
+        self._walks = walks
+
+    def _enter(self, events: Events, barred: State) -> bool:
+        return self._walks.aim(barred.view(np.uint8), events)
+
+    def _blocker(self, taken: State, barred: State) -> list[int] | None:
+        costs = np.where(taken, np.inf, ~barred)
+        path = self._walks.cheapest_path(costs)
+        return None if path is None else unbarred(tuple(dict.fromkeys(path)), barred)
+
+
+def _arcs(model: Model, source: int, target: int) -> SwitchedArcs:
+    """A node that can fail becomes an arc, and an edge in groups a chain of arcs."""
+    count = len(model.numbers)
+    rows: list[tuple[int, int, int]] = []
+    exits = list(range(count))
+    for node, component in enumerate(model.node_components.tolist()):
+        if component != NEVER_FAILS:
+            rows.append((node, count, component))
+            exits[node], count = count, count + 1
+    for edge, (u, v) in enumerate(zip(model.tails.tolist(), model.heads.tolist(), strict=True)):
+        if u == v:
+            continue
+        for start, end in [(u, v)] if model.components.directed else [(u, v), (v, u)]:
+            tail, event = exits[start], edge
+            for group in model.edge_groups.get(edge, []):
+                rows.append((tail, count, event))
+                tail, event, count = count, group, count + 1
+            rows.append((tail, end, event))
+    check_indexable(max(count, len(rows), len(model.components)), "nodes, arcs or events")
+    columns = np.array(rows, dtype=np.int32).reshape(-1, 3).T.copy()
+    return SwitchedArcs(count, len(model.components), source, exits[target], *columns)

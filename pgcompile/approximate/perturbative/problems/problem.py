@@ -1,0 +1,105 @@
+"""What the method needs of a monotone function, however it is given."""
+
+from abc import ABC, abstractmethod
+from bisect import bisect_left
+from collections.abc import Callable, Iterator
+from enum import IntEnum
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pgcompile._base.arrays import Floats, Ints
+from pgcompile._base.limits import Budget
+
+# A set of events, as sorted positions.
+Events: TypeAlias = tuple[int, ...]
+# A flag for each event.
+State: TypeAlias = NDArray[np.bool_]
+Oracle: TypeAlias = Callable[[State], bool]
+# Pairs of a floor and perhaps a set. That set and all later ones weigh at least the floor.
+Stream: TypeAlias = Iterator[tuple[int, Events | None]]
+# Finds a minimal set that prefers cheap events, if there is any set.
+Draw: TypeAlias = Callable[[Floats], Events | None]
+
+# Weights are positive, but for events that are fixed for a side's sets or against them.
+SURE = 0
+NEVER = -1
+
+
+class Side(IntEnum):
+    """A strut is enough when its events occur, and a cut when its events do not."""
+
+    STRUTS = 0
+    CUTS = 1
+
+    @property
+    def opposite(self) -> "Side":
+        return Side(1 - self)
+
+
+class Problem(ABC):
+    """A monotone function of `size` events."""
+
+    size: int
+    # Whether `lightest` gives every minimal set.
+    exhaustive = True
+
+    @abstractmethod
+    def oracle(self, budget: Budget) -> Oracle:
+        """The function itself, of which events occur."""
+
+    @abstractmethod
+    def lightest(self, side: Side, weights: Ints, budget: Budget) -> Stream:
+        """Each minimal set once, of the function that remains when events are fixed."""
+
+    def horizon(self, side: Side, weights: Ints, budget: Budget) -> int:
+        """The highest order about which the sets of a side can say anything."""
+        return total_weight(weights)
+
+    def suffices(self, side: Side, budget: Budget) -> Oracle:
+        """The test of whether the flagged events are a strut, or a cut."""
+        works = self.oracle(budget)
+        return works if side is Side.STRUTS else lambda state: not works(~state)
+
+    def sampler(self, side: Side, budget: Budget) -> Draw:
+        suffices = self.suffices(side, budget)
+        return lambda costs: minimal_subset(suffices, self.size, np.argsort(costs))
+
+
+def total_weight(weights: Ints) -> int:
+    return int(weights[weights > 0].sum())
+
+
+def minimal_subset(suffices: Oracle, size: int, order: NDArray[np.intp]) -> Events | None:
+    """A minimal set among the events of `order`, as early in it as can be.
+
+    The shortest prefix that suffices ends in an event that the set needs. So each member costs one
+    binary search.
+    """
+    found: list[int] = []
+
+    def is_enough(length: int) -> bool:
+        state = np.zeros(size, dtype=np.bool_)
+        state[found] = state[order[:length]] = True
+        return suffices(state)
+
+    length = len(order)
+    if not is_enough(length):
+        return None
+    while length := bisect_left(range(length), True, key=is_enough):
+        length -= 1
+        found.append(int(order[length]))
+    return tuple(sorted(found))
+
+
+def is_minimal(suffices: Oracle, sure: State, events: Events) -> bool:
+    """Whether a set that suffices beside the `sure` events needs all its members."""
+    state = sure.copy()
+    state[list(events)] = True
+    for event in events:
+        state[event] = False
+        if suffices(state):
+            return False
+        state[event] = True
+    return True

@@ -1,0 +1,129 @@
+"""Minimal sets, lightest first, by best-first search."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from heapq import heappop, heappush
+from itertools import count
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from pgcompile._base.arrays import Ints
+from pgcompile._base.limits import Budget
+from pgcompile.approximate.perturbative.problems.problem import (
+    NEVER,
+    SURE,
+    Events,
+    Oracle,
+    State,
+    Stream,
+    is_minimal,
+)
+
+BYTES_A_NODE = 400
+BYTES_AN_EVENT = 40
+STEPS_A_NODE = 10_000
+
+_Node = TypeVar("_Node")
+
+
+class Frontier(Generic[_Node]):
+    """Open nodes, each with a floor on the weight of the sets below it. The newest wins a tie."""
+
+    def __init__(self, budget: Budget) -> None:
+        self._budget = budget
+        self._heap: list[tuple[int, int, _Node]] = []
+        self._clock = count()
+        self._floor = 0
+
+    def push(self, floor: int, node: _Node, events: int = 0) -> None:
+        """Add a node that keeps `events` more events in memory."""
+        self._budget.claim(BYTES_A_NODE + BYTES_AN_EVENT * events)
+        heappush(self._heap, (max(floor, self._floor), -next(self._clock), node))
+
+    def __iter__(self) -> Iterator[tuple[int, _Node]]:
+        while self._heap:
+            self._budget.poll(STEPS_A_NODE)
+            self._floor, _, node = heappop(self._heap)
+            yield self._floor, node
+
+
+class _Branch(NamedTuple):
+    """Take the event at `position` of a blocker, and bar those before it."""
+
+    parent: "_Branch | None"
+    blocker: list[int]
+    position: int
+    # The floor, without the event taken.
+    rest: int
+
+
+class HittingSearch(ABC):
+    """Finds the sets of one side as those that meet every set of the other, the *blockers*.
+
+    A node branches on one blocker that its events miss. Disjoint blockers each need an event of
+    their own, which gives the floor.
+    """
+
+    def __init__(self, suffices: Oracle, weights: Ints, budget: Budget) -> None:
+        self._suffices = suffices
+        self._weights: list[int] = weights.tolist()
+        self._sure = weights == SURE
+        self._never = weights == NEVER
+        self._frontier: Frontier[_Branch | None] = Frontier(budget)
+
+    @abstractmethod
+    def _blocker(self, taken: State, barred: State) -> list[int] | None:
+        """The events that are not barred, of a blocker that `taken` misses, if there is one."""
+
+    def _enter(self, events: Events, barred: State) -> bool:
+        """Start on a node. False means that no minimal set holds all of `events`."""
+        return True
+
+    def __iter__(self) -> Stream:
+        self._frontier.push(0, None)
+        for floor, branch in self._frontier:
+            yield floor, None
+            if branch is not None:
+                self._open(branch._replace(position=branch.position + 1))
+            events, barred = self._decisions(branch)
+            if not self._enter(events, barred):
+                continue
+            taken = self._sure.copy()
+            taken[list(events)] = True
+            blocker = self._blocker(taken, barred)
+            if blocker is None:
+                if is_minimal(self._suffices, self._sure, events):
+                    yield floor, events
+            elif (others := self._weight_beyond(blocker, taken, barred)) is not None:
+                rest = others + sum(self._weights[event] for event in events)
+                self._open(_Branch(branch, sorted(blocker, key=self._weights.__getitem__), 0, rest))
+
+    def _open(self, branch: _Branch) -> None:
+        if branch.position < len(branch.blocker):
+            floor = branch.rest + self._weights[branch.blocker[branch.position]]
+            self._frontier.push(floor, branch, 0 if branch.position else len(branch.blocker))
+
+    def _decisions(self, branch: _Branch | None) -> tuple[Events, State]:
+        events, barred = [], self._never.copy()
+        while branch is not None:
+            events.append(branch.blocker[branch.position])
+            barred[branch.blocker[: branch.position]] = True
+            branch = branch.parent
+        return tuple(sorted(events)), barred
+
+    def _weight_beyond(self, blocker: list[int], taken: State, barred: State) -> int | None:
+        """The least weight that blockers disjoint from this one add, or None at a dead end."""
+        weight = 0
+        while blocker:
+            taken[blocker] = True
+            if (following := self._blocker(taken, barred)) is None:
+                return weight
+            blocker = following
+            weight += min(map(self._weights.__getitem__, blocker), default=0)
+        return None
+
+
+def unbarred(events: Events, barred: State) -> list[int]:
+    members = np.array(events, dtype=np.intp)
+    return members[~barred[members]].tolist()

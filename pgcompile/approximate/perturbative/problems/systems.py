@@ -1,0 +1,56 @@
+"""A compiled system as a problem."""
+
+import numpy as np
+
+from pgcompile._base.arrays import Ints
+from pgcompile._base.limits import Budget
+from pgcompile.approximate.perturbative.problems.problem import (
+    NEVER,
+    SURE,
+    Oracle,
+    Problem,
+    Side,
+    State,
+    Stream,
+    is_minimal,
+)
+from pgcompile.approximate.perturbative.problems.search import (
+    BYTES_A_NODE,
+    BYTES_AN_EVENT,
+    STEPS_A_NODE,
+)
+from pgcompile.system.analyses.minimal import FAILS, WORKS, minimal_positions
+from pgcompile.system.system import System, outcomes_of
+
+
+class SystemProblem(Problem):
+    """The system lists its own minimal sets, smallest first."""
+
+    def __init__(self, system: System) -> None:
+        self.size = len(system.components)
+        self._system = system
+
+    def oracle(self, budget: Budget) -> Oracle:
+        def works(occurs: State) -> bool:
+            budget.poll(STEPS_A_NODE + self._system.circuit.size)
+            return self._system.reliability(occurs) > 0.5
+
+        return works
+
+    def lightest(self, side: Side, weights: Ints, budget: Budget) -> Stream:
+        state, suffices = WORKS if side is Side.STRUTS else FAILS, self.suffices(side, budget)
+        # The least weight of a set of each size.
+        floors = [0, *np.sort(weights[weights != NEVER]).cumsum().tolist()]
+        weight, sure, seen = weights.tolist(), weights == SURE, set()
+        # Without its sure events, a set can repeat or hold another.
+        shrinks = sure.any()
+        for found in minimal_positions(outcomes_of(self._system), state, len(floors) - 1, budget):
+            budget.poll(STEPS_A_NODE)
+            yield floors[len(found)], None
+            events = tuple(sorted(event for event in found if weight[event] != SURE))
+            if events in seen or any(weight[event] == NEVER for event in events):
+                continue
+            budget.claim(BYTES_A_NODE + BYTES_AN_EVENT * len(events))
+            seen.add(events)
+            if not shrinks or is_minimal(suffices, sure, events):
+                yield floors[len(found)], events

@@ -1,0 +1,1 @@
+"""Inclusion-exclusion, and the series and curves that follow from it."""

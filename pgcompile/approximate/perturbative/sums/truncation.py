@@ -1,0 +1,112 @@
+"""Inclusion-exclusion truncated at a depth, on both sides."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from pgcompile._base.arrays import Ints
+from pgcompile._base.limits import Budget
+from pgcompile.approximate.perturbative.problems.problem import Events, Problem, Side, total_weight
+from pgcompile.approximate.perturbative.sums.unions import Unions
+from pgcompile.errors import LimitExceeded
+
+Terms: TypeAlias = list[tuple[Events, int]]
+# None is no limit.
+Caps: TypeAlias = tuple[int | None, int | None]
+
+DEEPEST = 2**62
+# A step of a search takes about as long as trying so many pairs of a set and a term.
+PAIRS_A_STEP = 2000
+
+
+@dataclass(frozen=True)
+class Truncation:
+    """The terms up to the weight `kappa` of the probability that some set of one side occurs.
+
+    An event's weight is the order to which its probability vanishes. So these terms give the
+    Taylor series up to the order `kappa`.
+    """
+
+    terms: Terms
+    kappa: int
+    # The minimal sets that were met.
+    sets: list[Events]
+    # Whether the terms are the whole function.
+    whole: bool
+
+
+@dataclass(frozen=True)
+class Truncator:
+    """A problem, and how far to expand each side of it."""
+
+    problem: Problem
+    depth: Caps
+    max_order: Caps
+
+    def one_side(self, side: Side, weights: Ints, budget: Budget) -> Truncation:
+        return self._first_done({side: weights}, budget)[side]
+
+    def both_sides(self, weights: tuple[Ints, Ints], budget: Budget) -> dict[Side, Truncation]:
+        """Both sides, or one alone if it is whole: the other might never end."""
+        return self._first_done(dict(zip(Side, weights, strict=True)), budget)
+
+    def _first_done(self, weights: dict[Side, Ints], budget: Budget) -> dict[Side, Truncation]:
+        claimed = budget.claimed
+        budget.begin("expanding minimal sets")
+        runs = [_Run(self, side, weights[side], budget) for side in weights]
+        done = {}
+        try:
+            while runs:
+                run = min(runs, key=_Run.work)
+                if not run.step():
+                    done[run.side] = run.result()
+                    runs.remove(run)
+                    if done[run.side].whole:
+                        break
+        except LimitExceeded as error:
+            found = " and ".join(f"{len(run.sets):,} {run.side.name.lower()}" for run in runs)
+            raise type(error)(f"{error} after {found}, with more to find") from None
+        budget.release(budget.claimed - claimed)
+        return done
+
+
+class _Run:
+    """Takes the sets of one side until the rest are too heavy to matter."""
+
+    def __init__(self, truncator: Truncator, side: Side, weights: Ints, budget: Budget) -> None:
+        problem, depth, order = truncator.problem, truncator.depth[side], truncator.max_order[side]
+        horizon = problem.horizon(side, weights, budget)
+        self.side = side
+        self._budget = budget
+        self._whole_at = total_weight(weights) if problem.exhaustive else None
+        self._stream = problem.lightest(side, weights, budget)
+        self._unions = Unions(
+            weights,
+            DEEPEST if depth is None else min(depth, DEEPEST),
+            horizon if order is None else min(order, horizon),
+            budget,
+        )
+        self.sets: list[Events] = []
+        self._steps = 0
+
+    def work(self) -> int:
+        return self._unions.work + PAIRS_A_STEP * self._steps
+
+    def step(self) -> bool:
+        """Go on a little, and say whether there is more to do."""
+        self._steps += 1
+        self._budget.done += 1
+        self._budget.poll(PAIRS_A_STEP)
+        floor, events = next(self._stream, (DEEPEST, None))
+        if floor > self._unions.kappa:
+            return False
+        if events is not None:
+            self.sets.append(events)
+            if not events:
+                return False
+            self._unions.add(events)
+        return True
+
+    def result(self) -> Truncation:
+        kappa = self._unions.kappa
+        terms: Terms = [((), 1)] if () in self.sets else self._unions.terms()
+        return Truncation(terms, kappa, self.sets, kappa == self._whole_at)

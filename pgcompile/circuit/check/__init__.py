@@ -1,0 +1,1 @@
+"""The checker, which shares no code with the compilers."""

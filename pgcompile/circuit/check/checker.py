@@ -1,0 +1,298 @@
+# distutils: language = c++
+"""The structure checker. It shares no code with the compilers or with the evaluation passes."""
+
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+import cython
+import numpy as np
+from cython.cimports.libcpp.vector import vector
+from cython.cimports.pgcompile._base.limits import Budget
+from cython.cimports.pgcompile._base.views import IndexView
+
+from pgcompile.circuit.check.layout import check_layout
+from pgcompile.circuit.leaves import Leaves
+from pgcompile.circuit.nodes import FALSE, FIRST_LEAF, Nodes
+from pgcompile.errors import CheckFailed
+
+NONE = cython.declare(cython.uint, 0xFFFFFFFF)
+# Scopes are compared a chunk of choices at a time: a cache line a block, if that fits this size.
+MAX_WORDS = 8
+SCOPE_BYTES = 1 << 28
+
+
+def check_structure(leaves: Leaves, nodes: Nodes, roots: Sequence[int], budget: Budget) -> None:
+    """Raise CheckFailed unless the circuit is well formed, decomposable, smooth and deterministic.
+
+    One pass over the products checks the witness, and keeps a product or two for each block: the
+    others join the same two scopes. Only those kept are then checked for their scopes.
+    """
+    check_layout(leaves, nodes, roots)
+    checker = _Checker(leaves, nodes, budget)
+    checker.check_blocks()
+    checker.check_scopes([root for root in roots if root != FALSE])
+    # Last, because a circuit that only lacks a witness may still be right.
+    checker.check_witness()
+
+
+def check_safety(leaves: Leaves, nodes: Nodes, roots: Sequence[int], budget: Budget) -> None:
+    """The part of `check_structure` that kernels rely on to stay in bounds, at the cost of a count.
+
+    It leaves out determinism. A scope is the sum of fresh random numbers, one for each choice, so
+    a circuit that is not smooth or not decomposable passes with a chance of about 2^-36.
+    """
+    check_layout(leaves, nodes, roots)
+    budget.claim(8 * len(nodes))
+    choices = np.random.default_rng().integers(1, 2**36, len(leaves.choice_start) - 1, np.uint64)
+    scopes = np.zeros(len(nodes), dtype=np.uint64)
+    scopes[FIRST_LEAF : nodes.first] = np.repeat(choices, np.diff(leaves.choice_start))
+    whole: cython.ulonglong = choices.sum()
+    scope: cython.ulonglong[::1] = scopes
+    start: IndexView = nodes.start
+    left: IndexView = nodes.left
+    right: IndexView = nodes.right
+    first: cython.Py_ssize_t = nodes.first
+    node: cython.Py_ssize_t
+    product: cython.Py_ssize_t
+    with cython.nogil:
+        for node in range(first, scope.shape[0]):
+            begin: cython.Py_ssize_t = start[node - first]
+            end: cython.Py_ssize_t = start[node - first + 1]
+            own: cython.ulonglong = 0
+            uneven: cython.bint = False
+            for product in range(begin, end):
+                if not (0 < left[product] < node and 0 < right[product] < node):
+                    with cython.gil:
+                        raise CheckFailed(f"node {node} has a factor that is false or not earlier")
+                joined: cython.ulonglong = scope[left[product]] + scope[right[product]]
+                uneven |= (product > begin) & (joined != own)
+                own = joined
+            if uneven or own > whole or (own == 0 and end - begin > 1):
+                with cython.gil:
+                    raise CheckFailed(f"node {node} is not smooth or not decomposable")
+            scope[node] = own
+            budget.poll(end - begin)
+    for root in roots:
+        if root != FALSE and scopes[root] != whole:
+            raise CheckFailed(f"the root, node {root}, does not have each choice once")
+
+
+def only_decisions(leaves: Leaves, nodes: Nodes, root: int, budget: Budget) -> bool:
+    """Whether each sum under `root` has distinct leaves of one choice as its left factors."""
+    choice_of: IndexView = np.repeat(
+        np.arange(len(leaves.choice_start) + 1, dtype=np.uint32),
+        np.append([1, 1], np.diff(leaves.choice_start)),
+    )
+    decided_at: cython.uint[::1] = np.zeros(nodes.first, dtype=np.uint32)
+    used: cython.uchar[::1] = np.zeros(len(nodes), dtype=np.uint8)
+    start: IndexView = nodes.start
+    left: IndexView = nodes.left
+    right: IndexView = nodes.right
+    first: cython.Py_ssize_t = nodes.first
+    top: cython.Py_ssize_t = root
+    used[top] = True
+    node: cython.Py_ssize_t
+    product: cython.Py_ssize_t
+    with cython.nogil:
+        for node in range(top, first - 1, -1):
+            if not used[node]:
+                continue
+            begin: cython.Py_ssize_t = start[node - first]
+            end: cython.Py_ssize_t = start[node - first + 1]
+            for product in range(begin, end):
+                leaf: cython.uint = left[product]
+                used[leaf] = used[right[product]] = True
+                if end - begin == 1:
+                    break
+                if (
+                    leaf >= first
+                    or choice_of[leaf] != choice_of[left[begin]]
+                    or decided_at[leaf] == node
+                ):
+                    with cython.gil:
+                        return False
+                decided_at[leaf] = node
+            budget.poll(end - begin)
+    return True
+
+
+@cython.final
+@cython.cclass
+class _Checker:
+    leaves: Any
+    nodes: Any
+    budget: Budget
+    first: cython.Py_ssize_t
+    start: IndexView
+    left: IndexView
+    right: IndexView
+    # Blocks 0 and 1 are the constants, and block FIRST_LEAF + c is choice c.
+    block_of: IndexView
+    block_start: IndexView
+    # The products of the block at hand, as one linked list for each left factor.
+    head: cython.uint[::1]
+    following: cython.uint[::1]
+    # For each node, the head of the last list in which it was a right factor.
+    seen_in: cython.uint[::1]
+    # A kept product stands for all those of its block whose factors lie in the same two blocks.
+    kept: vector[cython.uint]
+    kept_block: vector[cython.uint]
+    kept_left: vector[cython.uint]
+    kept_right: vector[cython.uint]
+    # The first product that breaks the witness rule.
+    unproved: cython.uint
+
+    def __init__(self, leaves: Leaves, nodes: Nodes, budget: Budget) -> None:
+        self.leaves, self.nodes, self.budget = leaves, nodes, budget
+        self.first = nodes.first
+        self.start, self.left, self.right = nodes.start, nodes.left, nodes.right
+        budget.claim(24 * len(nodes))
+        inside = np.zeros(len(nodes) + 1, dtype=np.int8)
+        inside[nodes.blocks[:, 0] + 1] += 1
+        inside[nodes.blocks[:, 1]] -= 1
+        opens = np.cumsum(inside, dtype=np.int8) == 0
+        opens[FIRST_LEAF : nodes.first] = False
+        opens[FIRST_LEAF + leaves.choice_start] = True
+        block_start = np.flatnonzero(opens).astype(np.uint32)
+        self.block_start = block_start
+        self.block_of = np.cumsum(opens, dtype=np.uint32) - np.uint32(1)
+        products = np.diff(nodes.start[block_start[block_start >= nodes.first] - nodes.first])
+        largest = int(products.max(initial=0))
+        budget.claim(4 * largest)
+        self.following = np.empty(largest, dtype=np.uint32)
+        self.head = np.full(len(nodes), NONE, dtype=np.uint32)
+        self.seen_in = np.full(len(nodes), NONE, dtype=np.uint32)
+        self.unproved = NONE
+
+    def check_blocks(self) -> None:
+        block: cython.Py_ssize_t
+        with cython.nogil:
+            for block in range(self.block_of[self.first], self.block_start.shape[0] - 1):
+                self._check_block(block)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1)
+    def _check_block(self, block: cython.Py_ssize_t) -> cython.int:
+        node: cython.uint = self.block_start[block]
+        begin: cython.uint = self.start[node - self.first]
+        end: cython.uint = self.start[self.block_start[block + 1] - self.first]
+        product: cython.uint
+        for product in range(begin, end):
+            left: cython.uint = self.left[product]
+            right: cython.uint = self.right[product]
+            if not (0 < left < node and 0 < right < node):
+                with cython.gil:
+                    self._fail(product, "has a factor that is false, or not before its block")
+            if self.block_of[left] != self.block_of[self.left[begin]]:
+                self.unproved = min(self.unproved, product)
+            self.following[product - begin] = self.head[left]
+            self.head[left] = product
+            self.budget.poll(1)
+        for product in range(begin, end):
+            if self.head[self.left[product]] != NONE:
+                self._check_list(block, begin, self.left[product])
+        return 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1)
+    def _check_list(
+        self, block: cython.Py_ssize_t, begin: cython.uint, left: cython.uint
+    ) -> cython.int:
+        """Check the products of one left factor, and empty its list."""
+        head: cython.uint = self.head[left]
+        self.head[left] = NONE
+        product: cython.uint = head
+        while product != NONE:
+            right: cython.uint = self.right[product]
+            apart: cython.bint = self.block_of[right] != self.block_of[self.right[head]]
+            if apart or self.seen_in[right] == head:
+                self.unproved = min(self.unproved, head)
+            self.seen_in[right] = head
+            self._keep(product, block, self.block_of[left], self.block_of[right])
+            product = self.following[product - begin]
+            self.budget.poll(4)
+        return 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1)
+    def _keep(
+        self, product: cython.uint, block: cython.uint, left: cython.uint, right: cython.uint
+    ) -> cython.int:
+        if (
+            self.kept.empty()
+            or self.kept_block.back() != block
+            or self.kept_left.back() != left
+            or self.kept_right.back() != right
+        ):
+            self.budget.claim(32)
+            self.kept.push_back(product)
+            self.kept_block.push_back(block)
+            self.kept_left.push_back(left)
+            self.kept_right.push_back(right)
+        return 0
+
+    def check_scopes(self, roots: list[int]) -> None:
+        choices = len(self.leaves.choice_start) - 1
+        blocks = len(self.block_start) - 1
+        words = max(1, min(MAX_WORDS, (choices + 63) // 64, SCOPE_BYTES // (8 * blocks)))
+        self.budget.claim(8 * words * blocks)
+        scopes = np.zeros((blocks, words), dtype=np.uint64)
+        root: cython.Py_ssize_t
+        for low in range(0, choices, 64 * words):
+            bits = np.arange(min(64 * words, choices - low))
+            chunk = scopes[FIRST_LEAF + low :][: len(bits)]
+            chunk[bits, bits // 64] = np.uint64(1) << (bits % 64).astype(np.uint64)
+            self._check_chunk(scopes, low)
+            for root in roots:
+                missing = np.bitwise_or.reduce(chunk) & ~scopes[self.block_of[root]]
+                for word in np.flatnonzero(missing):
+                    name = self._variable(low + 64 * int(word), int(missing[word]))
+                    raise CheckFailed(f"the root, node {root}, is not smooth: it lacks {name}")
+            chunk[:] = 0
+
+    @cython.cfunc
+    @cython.exceptval(-1)
+    def _check_chunk(self, scope: cython.ulonglong[:, ::1], low: cython.Py_ssize_t) -> cython.int:
+        previous: cython.uint = NONE
+        index: cython.size_t
+        word: cython.Py_ssize_t
+        with cython.nogil:
+            for index in range(self.kept.size()):
+                product: cython.uint = self.kept[index]
+                block: cython.uint = self.kept_block[index]
+                for word in range(scope.shape[1]):
+                    left: cython.ulonglong = scope[self.kept_left[index], word]
+                    right: cython.ulonglong = scope[self.kept_right[index], word]
+                    if left & right:
+                        with cython.gil:
+                            name = self._variable(low + 64 * word, left & right)
+                            self._fail(product, f"is not decomposable: factors share {name}")
+                    differ: cython.ulonglong = scope[block, word] ^ (left | right)
+                    if block == previous and differ:
+                        with cython.gil:
+                            name = self._variable(low + 64 * word, differ)
+                            self._fail(product, f"is not smooth: only some terms have {name}")
+                    scope[block, word] = left | right
+                previous = block
+                self.budget.poll(scope.shape[1])
+        return 0
+
+    def check_witness(self) -> None:
+        if self.unproved != NONE:
+            self._fail(
+                self.unproved,
+                "is no decision, and nothing else shows that its terms exclude each other: "
+                "determinism is unproved",
+            )
+
+    def _variable(self, low: Any, bits: Any) -> str:
+        """Name a choice in a word of a scope, whose bit 0 is choice `low`."""
+        leaf = self.leaves.choice_start[low + bits.bit_length() - 1]
+        return f"variable {self.leaves.literals[leaf]}"
+
+    def _fail(self, product: int, fault: str) -> NoReturn:
+        node = self.first + np.searchsorted(self.nodes.start, product, side="right") - 1
+        raise CheckFailed(f"node {node} {fault}")

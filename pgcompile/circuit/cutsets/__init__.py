@@ -1,0 +1,1 @@
+"""Minimal cut sets and path sets, through a ZDD."""

@@ -1,0 +1,48 @@
+cimport cython
+from libc.stdint cimport uint32_t
+from libcpp.vector cimport vector
+
+from pgcompile._base.limits cimport Budget
+
+# The family without sets, and the one whose only set is empty.
+cdef enum:
+    EMPTY = 0
+    UNIT = 1
+    # No family, and the element of those two: it comes after every other.
+    UNKNOWN = 0x7FFFFFFF
+
+cdef enum:
+    UNION, JOIN, WITHOUT
+    # Take the last result as `a`.
+    THEN_WITHOUT
+    # With an operation: make its branch from the last two results.
+    BUILD = 4
+
+cdef struct Branch:
+    uint32_t element, low, high
+
+cdef struct Task:
+    uint32_t operation, a, b
+
+cdef struct Memo:
+    Task task
+    uint32_t result
+
+
+@cython.final
+cdef class Diagram:
+    cdef Budget budget
+    cdef vector[Branch] branches
+    cdef vector[uint32_t] slots, results
+    cdef vector[Memo] memos
+    cdef vector[Task] tasks
+
+    cdef Py_ssize_t branch(self, uint32_t element, uint32_t low, uint32_t high) except -1 nogil
+    cdef Py_ssize_t apply(self, uint32_t operation, uint32_t a, uint32_t b) except -1 nogil
+    cdef int _start(self, uint32_t operation, uint32_t a, uint32_t b) except -1 nogil
+    cdef uint32_t _known(self, uint32_t operation, uint32_t a, uint32_t b) noexcept nogil
+    cdef int _build(self, uint32_t operation, uint32_t a, uint32_t b) except -1 nogil
+    cdef uint32_t _pop(self) noexcept nogil
+    cdef size_t _memo(self, uint32_t operation, uint32_t a, uint32_t b) noexcept nogil
+    cdef size_t _slot(self, uint32_t element, uint32_t low, uint32_t high) noexcept nogil
+    cdef int _resize(self, size_t slots) except -1 nogil

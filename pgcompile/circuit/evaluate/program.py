@@ -1,0 +1,289 @@
+# distutils: language = c++
+# cython: infer_types=True
+"""A circuit laid out for evaluating it many times.
+
+Nodes with the same number of products follow each other, so that the processor predicts every
+branch, and a value's slot is used again after its last reader, so that the values stay in cache.
+Each sum keeps its order: a program gives the very bits that `forward` does.
+"""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import cython
+import numpy as np
+from cython.cimports.libcpp.algorithm import reverse
+from cython.cimports.libcpp.vector import vector
+from cython.cimports.pgcompile._base.limits import Budget
+from cython.cimports.pgcompile._base.processor import prefetch
+from cython.cimports.pgcompile._base.views import FloatView, IndexView
+
+from pgcompile._base.arrays import Floats
+from pgcompile.circuit.nodes import FIRST_LEAF, Nodes
+
+if TYPE_CHECKING:
+    from cython.cimports.pgcompile.circuit.evaluate.program import (
+        FETCH_AHEAD,
+        LANES,
+        Factors,
+        Run,
+        Targets,
+        sweep,
+    )
+
+# Nodes change places only within a window, which keeps a value's readers near it.
+WINDOW = cython.declare(cython.Py_ssize_t, 4096)
+NO_SLOT = cython.declare(cython.uint, 0xFFFFFFFF)
+CACHE_LINE = 64
+ROWS_AT_ONCE: int = LANES
+
+
+def _readable(numbers: Any) -> Floats:
+    """Doubles in a row, and aligned: an array that came through Dask may start at any byte."""
+    array = np.ascontiguousarray(numbers, np.float64)
+    return array if array.flags.aligned else array.copy()
+
+
+def are_probabilities(row: Floats) -> bool:
+    """Whether all are from 0 to 1. On a small circuit, numpy's check would outlast the query."""
+    values: FloatView = _readable(row)
+    inside: cython.bint = True
+    for index in range(values.shape[0]):
+        inside &= (values[index] >= 0) & (values[index] <= 1)
+    return inside
+
+
+@cython.final
+@cython.cclass
+class Program:
+    """Computes the nodes `outputs`, and only what they need.
+
+    The leaves are p and 1 - p for each of the `inputs` probabilities, and then the `constants`.
+    """
+
+    if TYPE_CHECKING:
+        runs: Any
+        constants: Any
+        outputs: Any
+
+    def __init__(
+        self, nodes: Nodes, constants: Floats, outputs: Sequence[int], budget: Budget
+    ) -> None:
+        budget.claim(36 * len(nodes) + 8 * len(nodes.left))
+        self.inputs: int = (nodes.first - FIRST_LEAF - len(constants)) // 2
+        for constant in constants.tolist():
+            self.constants.push_back(constant)
+        writer: _Writer = _Writer(nodes, budget)
+        for output in outputs:
+            self.outputs.push_back(writer.slot_of(output))
+        writer.write()
+        self.runs.swap(writer.runs)
+        self.slots: int = writer.slots
+        self.size: int = len(nodes.left) - writer.product
+        self.arrays = writer.targets, writer.factors
+        self.targets = cython.address(writer.targets[writer.position])
+        self.factors = cython.address(writer.factors[writer.product])
+
+    def run(self, probabilities: Floats, budget: Budget) -> Floats:
+        """The outputs for one row of probabilities."""
+        row: FloatView = _readable(probabilities)
+        assert row.shape[0] == self.inputs
+        count: cython.Py_ssize_t = self.outputs.size()
+        answers = np.empty(count)
+        answer: cython.double[::1] = answers
+        budget.claim(8 * self.slots)
+        room: cython.double[::1] = np.empty(self.slots)
+        value: cython.p_double = cython.address(room[0])
+        with cython.nogil:
+            value[0], value[1] = 0.0, 1.0
+            for index in range(self.inputs):
+                value[2 + 2 * index] = row[index]
+                value[3 + 2 * index] = 1.0 - row[index]
+            for constant in range(self.constants.size()):
+                value[2 + 2 * self.inputs + constant] = self.constants[constant]
+            sweep(self, value, _add_up, 1, budget)
+            for index in range(count):
+                answer[index] = value[self.outputs[index]]
+        budget.release(8 * self.slots)
+        return answers
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _add_up(
+    value: cython.p_double,
+    target: Targets,
+    factor: Factors,
+    nodes: cython.size_t,
+    length: cython.size_t,
+) -> cython.int:
+    node: cython.size_t
+    product: cython.size_t
+    # Two sums at a time hide the latency of the additions.
+    for node in range(nodes // 2):
+        one: cython.double = 0.0
+        other: cython.double = 0.0
+        for product in range(length):
+            # Once a cache line. By itself the processor does not fetch far enough ahead.
+            if product % 4 == 0:
+                prefetch(factor + 2 * product + FETCH_AHEAD)
+            one += _term(value, factor[product])
+            other += _term(value, factor[length + product])
+        value[target[2 * node]] = one
+        value[target[2 * node + 1]] = other
+        factor += 2 * length
+    if nodes & 1:
+        one = 0.0
+        for product in range(length):
+            one += _term(value, factor[product])
+        value[target[nodes - 1]] = one
+    return 0
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _term(value: cython.p_double, factors: cython.ulonglong) -> cython.double:
+    return value[cython.cast(cython.uint, factors)] * value[factors >> 32]
+
+
+@cython.final
+@cython.cclass
+class Batch:
+    """Rows of probabilities and room for their `results`, as `lanes.run` wants them."""
+
+    def __init__(self, program: Program, rows: Any, budget: Budget) -> None:
+        assert rows.shape[1] == program.inputs
+        self.program, self.count = program, len(rows)
+        width: cython.Py_ssize_t = program.outputs.size()
+        budget.claim(8 * (LANES * program.slots + self.count * (program.inputs + width)))
+        given: FloatView = _readable(rows).reshape(-1)
+        results = np.empty((self.count, width))
+        answers: cython.double[::1] = results.reshape(-1)
+        room = np.empty(LANES * program.slots + CACHE_LINE)
+        values: cython.double[::1] = room[-room.ctypes.data % CACHE_LINE // room.itemsize :]
+        self.arrays = results, given, values
+        self.rows = cython.address(given[0]) if given.shape[0] else cython.NULL
+        self.answers = cython.address(answers[0]) if answers.shape[0] else cython.NULL
+        self.values = cython.address(values[0])
+
+    @property
+    def results(self) -> Floats:
+        return self.arrays[0]
+
+
+@cython.final
+@cython.cclass
+class _Writer:
+    """Writes a program from its end: a node gets its slot from its last reader."""
+
+    budget: Budget
+    first: cython.Py_ssize_t
+    start: IndexView
+    left: IndexView
+    right: IndexView
+    slot: cython.uint[::1]
+    slots: cython.uint
+    spare: vector[cython.uint]
+    runs: vector[Run]
+    targets: cython.uint[::1]
+    factors: cython.ulonglong[::1]
+    # The first node and the first product written so far.
+    position: cython.Py_ssize_t
+    product: cython.Py_ssize_t
+
+    def __init__(self, nodes: Nodes, budget: Budget) -> None:
+        self.budget = budget
+        self.first = self.slots = nodes.first
+        self.start, self.left, self.right = nodes.start, nodes.left, nodes.right
+        slot = np.full(len(nodes), NO_SLOT, dtype=np.uint32)
+        slot[: nodes.first] = np.arange(nodes.first)
+        self.slot = slot
+        self.position, self.product = len(nodes.start) - 1, len(nodes.left)
+        self.targets = np.empty(self.position + 1, dtype=np.uint32)
+        self.factors = np.empty(self.product + 1, dtype=np.uint64)
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(-1)
+    def slot_of(self, node: cython.uint) -> cython.longlong:
+        if self.slot[node] == NO_SLOT:
+            if self.spare.empty():
+                self.slot[node] = self.slots
+                self.slots += 1
+            else:
+                self.slot[node] = self.spare.back()
+                self.spare.pop_back()
+        return self.slot[node]
+
+    def write(self) -> None:
+        count: cython.Py_ssize_t = self.position
+        keys = np.empty(min(count, WINDOW), dtype=np.uint64)
+        key: cython.ulonglong[::1] = keys
+        begin: cython.Py_ssize_t
+        for begin in reversed(range(0, count, WINDOW)):
+            size: cython.Py_ssize_t = min(WINDOW, count - begin)
+            self._rank(begin, size, cython.address(key[0]))
+            keys[:size].sort()
+            with cython.nogil:
+                self._write_window(begin, size, cython.address(key[0]))
+        reverse(self.runs.begin(), self.runs.end())
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1)
+    def _rank(
+        self, begin: cython.Py_ssize_t, size: cython.Py_ssize_t, key: cython.p_ulonglong
+    ) -> cython.int:
+        """A node's key holds its depth in the window, its length, and its place in the window."""
+        lowest: cython.uint = self.first + begin
+        for place in range(size):
+            depth: cython.ulonglong = 0
+            for product in range(self.start[begin + place], self.start[begin + place + 1]):
+                if self.left[product] >= lowest:
+                    depth = max(depth, 1 + (key[self.left[product] - lowest] >> 48))
+                if self.right[product] >= lowest:
+                    depth = max(depth, 1 + (key[self.right[product] - lowest] >> 48))
+            length: cython.ulonglong = self.start[begin + place + 1] - self.start[begin + place]
+            key[place] = depth << 48 | length << 16 | place
+            self.budget.poll(length)
+        return 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1)
+    def _write_window(
+        self, begin: cython.Py_ssize_t, size: cython.Py_ssize_t, key: cython.p_ulonglong
+    ) -> cython.int:
+        shape: cython.longlong = -1
+        for place in range(size - 1, -1, -1):
+            inner: cython.Py_ssize_t = begin + (key[place] & 0xFFFF)
+            if self.slot[self.first + inner] == NO_SLOT:
+                continue
+            if key[place] >> 16 != shape:
+                shape = key[place] >> 16
+                self.runs.push_back(Run(0, cython.cast(cython.uint, shape)))
+            self.runs[self.runs.size() - 1].nodes += 1
+            self._write_node(inner)
+        return 0
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(-1)
+    def _write_node(self, inner: cython.Py_ssize_t) -> cython.int:
+        self.position -= 1
+        self.targets[self.position] = self.slot[self.first + inner]
+        self.spare.push_back(self.slot[self.first + inner])
+        begin: cython.Py_ssize_t = self.start[inner]
+        length: cython.Py_ssize_t = self.start[inner + 1] - begin
+        self.product -= length
+        for index in range(length):
+            left: cython.ulonglong = self.slot_of(self.left[begin + index])
+            right: cython.ulonglong = self.slot_of(self.right[begin + index])
+            self.factors[self.product + index] = left | right << 32
+        return self.budget.poll(4 * length)

@@ -1,0 +1,41 @@
+from libc.stdint cimport int64_t
+from libcpp.string cimport string
+
+from pgcompile.circuit.io.nnf.records cimport Items
+from pgcompile._base.limits cimport Budget
+
+
+cdef class Writer:
+    cdef object file
+    cdef Budget budget
+    cdef bint silent
+    cdef string text
+    cdef Items terms
+    cdef readonly long long gates
+
+    cdef int add_term(self, long long a, long long b, long long c) except -1 nogil
+    cdef int64_t join(self, long long variable) except? -1 nogil
+    cdef int64_t gate(self, long long variable) except -1 nogil
+    cdef int put(self, const char* before, long long number) except -1 nogil
+    cdef int end_line(self, const char* ending) except -1 nogil
+
+
+cdef class C2dWriter(Writer):
+    cdef readonly long long edges
+    cdef long long num_vars
+    cdef long long[::1] literal_node
+
+    cdef int64_t gate(self, long long variable) except -1 nogil
+    cdef int64_t _conjunction(self, Py_ssize_t first) except -1 nogil
+    cdef int64_t _node(self, long long item) except -1 nogil
+    cdef int64_t _line(self, const char* head, Py_ssize_t first, Py_ssize_t stop) except -1 nogil
+
+
+cdef class D4Writer(Writer):
+    cdef long long true_node
+
+    cdef int64_t gate(self, long long variable) except -1 nogil
+    cdef bint _has_literal(self) noexcept nogil
+    cdef int _arc(self, long long source, Py_ssize_t first) except -1 nogil
+    cdef int64_t _target(self, Py_ssize_t first) except -1 nogil
+    cdef int64_t _declare(self, const char* kind) except -1 nogil

@@ -1,0 +1,141 @@
+"""Queries whose answers are models: the heaviest, random ones, and all of them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pgcompile._base.arguments import checked_count, checked_generator
+from pgcompile._base.limits import Budget
+from pgcompile.circuit.leaves import Leaves
+from pgcompile.circuit.nodes import FIRST_LEAF, Nodes
+from pgcompile.circuit.passes.backward import Sampler
+from pgcompile.circuit.passes.forward import forward_max, forward_scaled
+from pgcompile.circuit.queries.counting import Count, as_number
+from pgcompile.circuit.queries.weighting import is_exact, split_exponent, split_exponents
+from pgcompile.errors import InvalidInput
+from pgcompile.formula.weights import WeightArray
+
+# One literal for each shown variable, in their order.
+Model: TypeAlias = tuple[int, ...]
+Mask: TypeAlias = NDArray[np.bool_]
+
+# Stands for the logarithm of a zero weight: a model that weighs nothing is still a model.
+LOG_OF_ZERO = -1e200
+BYTES_PER_LITERAL = 40
+CACHED_NODES = 1 << 16
+
+
+def most_probable(
+    leaves: Leaves, nodes: Nodes, root: int, weights: WeightArray, allowed: Mask, budget: Budget
+) -> tuple[Model, Count]:
+    _refuse_negative(leaves, weights, "most_probable")
+    mantissas, exponents = split_exponents(weights)
+    logs = np.log2(mantissas, out=np.full(len(leaves), LOG_OF_ZERO), where=mantissas > 0)
+    budget.claim(8 * len(nodes))
+    best = forward_max(nodes, np.where(allowed, logs + exponents, -np.inf), budget)
+    if best[root] == -np.inf:
+        raise InvalidInput("there is no model, so none is the most probable")
+
+    taken, pending = [], [root]
+    while pending:
+        node = pending.pop()
+        if node >= nodes.first:
+            left, right = nodes.factors(node)
+            product = np.argmax(best[left] + best[right])
+            pending += int(left[product]), int(right[product])
+        elif node >= FIRST_LEAF:
+            taken.append(node - FIRST_LEAF)
+    return _Speller(leaves).model(taken), _product(weights[taken].tolist(), is_exact(weights))
+
+
+def checked_draws(k: Any, seed: Any) -> tuple[int, int]:
+    """The number of samples, and the seed for a `Sampler`."""
+    count = checked_count(k, "the number of samples", 0)
+    return count, int(checked_generator(seed).integers(2**63))
+
+
+def sample(
+    leaves: Leaves, nodes: Nodes, root: int, weights: WeightArray, k: Any, seed: Any, budget: Budget
+) -> list[Model]:
+    count, state = checked_draws(k, seed)
+    _refuse_negative(leaves, weights, "sample")
+    mantissas, exponents = split_exponents(weights)
+    output = count * BYTES_PER_LITERAL * (1 + len(leaves.variables))
+    budget.claim(min(20 * len(nodes) + output, 2**62))
+    values = forward_scaled(nodes, mantissas, budget, leaf_exponents=exponents)
+    if values[0][root] == 0:
+        raise InvalidInput("the weighted count is zero, so there is no model to sample")
+    sampler, speller = Sampler(nodes, values, state, budget), _Speller(leaves)
+    return [speller.model(sampler.draw(root)) for _ in range(count)]
+
+
+def enumerate_models(leaves: Leaves, nodes: Nodes, root: int, allowed: Mask) -> Iterator[Model]:
+    """Backtrack over the products that have a model, so that no branch is a dead end."""
+    with Budget() as budget:
+        budget.claim(9 * len(nodes))
+        satisfiable = forward_max(nodes, np.where(allowed, 0.0, -np.inf), budget) == 0
+    if not satisfiable[root]:
+        return
+
+    @lru_cache(CACHED_NODES)
+    def terms(node: int) -> tuple[memoryview, memoryview]:
+        left, right = nodes.factors(node)
+        keep = satisfiable[left] & satisfiable[right]
+        return left[keep].data, right[keep].data
+
+    speller = _Speller(leaves)
+    taken: list[int] = []
+    # Where to resume: the nodes still to expand as a linked list, the term to take at the first
+    # of them, and how many leaves were taken by then.
+    branches: list[tuple[Any, int, int]] = [((root, None), 0, 0)]
+    while branches:
+        pending, term, depth = branches.pop()
+        del taken[depth:]
+        while pending:
+            node, rest = pending
+            if node >= nodes.first:
+                left, right = terms(node)
+                if term + 1 < len(left):
+                    branches.append((pending, term + 1, len(taken)))
+                rest, term = (left[term], (right[term], rest)), 0
+            elif node >= FIRST_LEAF:
+                taken.append(node - FIRST_LEAF)
+            pending = rest
+        yield speller.model(taken)
+
+
+class _Speller:
+    """Turns one leaf of each choice into one literal for each variable."""
+
+    def __init__(self, leaves: Leaves) -> None:
+        self.literals = leaves.literals
+        self.all_false = -leaves.variables
+        self.position = np.cumsum(leaves.literals > 0) - 1
+
+    def model(self, taken: Sequence[int]) -> Model:
+        indices = np.array(taken, dtype=np.intp)
+        row = self.all_false.copy()
+        row[self.position[indices]] = self.literals[indices]
+        return tuple(row.tolist())
+
+
+def _refuse_negative(leaves: Leaves, weights: WeightArray, query: str) -> None:
+    for leaf in np.flatnonzero(weights < 0):
+        raise InvalidInput(
+            f"{query} takes no negative weights, but literal {leaves.literals[leaf]} weighs "
+            f"{weights[leaf]}"
+        )
+
+
+def _product(weights: list[Any], exact: bool) -> Count:
+    if exact:
+        return math.prod(weights)
+    mantissa, exponent = 0.5, 1
+    for factor, places in map(split_exponent, weights):
+        mantissa, shift = math.frexp(mantissa * factor)
+        exponent += places + shift
+    return as_number(mantissa, exponent)

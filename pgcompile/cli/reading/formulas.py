@@ -1,0 +1,48 @@
+"""The input of `count` and `compile`, which may be a formula, a circuit or a graph."""
+
+import argparse
+from typing import TYPE_CHECKING
+
+from pgcompile.circuit.circuit import Circuit
+from pgcompile.cli.arguments import GRAPH_OPTIONS, refuse_options
+from pgcompile.cli.limits import Limits
+from pgcompile.cli.reading.inputs import Input, Kind
+from pgcompile.errors import InvalidInput
+from pgcompile.formula.formula import Formula
+
+if TYPE_CHECKING:
+    from pgcompile.cli.reading.subjects import Subject
+
+
+def read_anything(options: argparse.Namespace, limits: Limits) -> "Formula | Circuit | Subject":
+    """Each kind imports its own reader, so that a formula does not wait for networkx."""
+    source = Input(options.file)
+    kind = source.kind(options)
+    if kind is not Kind.NNF:
+        refuse_options(options, ["variables"], f"for {kind.value}")
+    if kind in (Kind.FORMULA, Kind.NNF):
+        refuse_options(options, GRAPH_OPTIONS, f"for {kind.value}")
+    if kind is Kind.FORMULA:
+        from pgcompile.formula.dimacs import read_dimacs
+
+        return read_dimacs(source.file())
+    if kind is Kind.NNF:
+        from pgcompile.circuit.io.nnf import read_nnf
+
+        return read_nnf(source.file(), num_vars=options.variables)
+    loaded = None
+    if kind is Kind.SAVED:
+        from pgcompile.network.saved import load
+
+        loaded = load(source.file())
+    if isinstance(loaded, Circuit):
+        refuse_options(options, GRAPH_OPTIONS, "for the circuit of a formula")
+        return loaded
+    from pgcompile.cli.reading.subjects import subject_of
+
+    try:
+        return subject_of(source, loaded, options, limits)
+    except InvalidInput as error:
+        if options.command == "count" and options.source is None and loaded is None:
+            error.add_note("it has no header 'p cnf VARIABLES CLAUSES', so it was read as a graph")
+        raise

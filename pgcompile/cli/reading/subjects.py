@@ -1,0 +1,321 @@
+"""What a command asks about: a graph, a saved network or a saved system, behind one interface."""
+
+import argparse
+import sys
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import networkx as nx
+
+from pgcompile._base.limits import Budget
+from pgcompile._base.text import warn
+from pgcompile.circuit.circuit import contents_of
+from pgcompile.cli.arguments import QUESTION_OPTIONS, READ_OPTIONS, UsageError, refuse_options
+from pgcompile.cli.limits import Limits
+from pgcompile.cli.reading.graphs import flag_probability, read_weighted_graph
+from pgcompile.cli.reading.inputs import Input, Kind
+from pgcompile.cli.reading.labels import Labels
+from pgcompile.errors import InvalidInput
+from pgcompile.formula.formula import Formula
+from pgcompile.network.compile import compile_graph, compile_system, stream_system
+from pgcompile.network.encode.encoding import encode_terminals, reweighted
+from pgcompile.network.graph.model import Model, build_model
+from pgcompile.network.network import Network
+from pgcompile.system.compiled import components_of
+from pgcompile.system.evaluate.outcomes import log_reliability
+from pgcompile.system.inputs.components import Components, Group, Node
+from pgcompile.system.system import System, outcomes_of
+
+
+class Question(NamedTuple):
+    """Each terminal must be reached by some source. A saved system's has neither."""
+
+    sources: list[Any]
+    terminals: list[Any]
+
+    def is_pair(self) -> bool:
+        return len(self.sources) == len(self.terminals) == 1
+
+    def pair(self, user: str) -> tuple[Any, Any]:
+        if not self.is_pair():
+            raise UsageError(f"{user} needs one SOURCE and one TARGET")
+        return self.sources[0], self.terminals[0]
+
+    def record(self) -> dict[str, Any]:
+        if self.is_pair():
+            return {"source": self.sources[0], "target": self.terminals[0]}
+        return self._asdict() if self.sources else {}
+
+
+class Chances(NamedTuple):
+    reliability: float
+    unreliability: float
+    log_reliability: float
+
+    @classmethod
+    def of(cls, system: System) -> "Chances":
+        return cls(system.reliability(), system.unreliability(), system.log_reliability())
+
+
+class Subject(ABC):
+    """The nodes that a question may name, and the circuits that answer it."""
+
+    sources: Labels
+    targets: Labels
+    # As `compile_graph` takes it, for `graph`.
+    node_probability: Any = None
+
+    def __init__(self, name: str, limits: Limits) -> None:
+        self.name, self.limits = name, limits
+
+    @property
+    @abstractmethod
+    def graph(self) -> nx.Graph:
+        """The graph, with each edge's probability as `p`."""
+
+    @property
+    @abstractmethod
+    def components(self) -> Components: ...
+
+    @abstractmethod
+    def network(self, sources: list[Any], targets: list[Any]) -> Network:
+        """A network that answers for at least these sources and targets."""
+
+    @abstractmethod
+    def system(self, question: Question, *, reused: bool = True) -> System: ...
+
+    @abstractmethod
+    def own_question(self) -> Question | None:
+        """The question that the file itself states."""
+
+    @cached_property
+    def model(self) -> Model:
+        return build_model(self.graph, "p", self.node_probability)
+
+    def formula(self, question: Question) -> Formula:
+        return encode_terminals(self.model, *self._numbered(question))
+
+    def chances(self, question: Question) -> Chances:
+        """The answers to a question that is asked only once."""
+        return Chances.of(self.system(question, reused=False))
+
+    def question(self, options: argparse.Namespace) -> Question:
+        if options.source is not None:
+            refuse_options(options, QUESTION_OPTIONS[2:], "beside SOURCE and TARGET")
+            source = self.sources.find(options.source, "source")
+            if options.target is None:
+                raise UsageError("TARGET is missing")
+            return Question([source], [self.targets.find(options.target, "target")])
+        if options.all_terminals:
+            refuse_options(options, ["terminals"], "beside --all-terminals")
+            terminals = list(self.graph)
+        elif options.terminals:
+            terminals = self._terminals(options.terminals, bool(options.supplied_by))
+        elif own := self.own_question():
+            if not options.supplied_by:
+                return own
+            terminals = list(dict.fromkeys(own.sources + own.terminals))
+        else:
+            advice = ", or pass --terminals NODE... or --all-terminals" * (not options.anytime)
+            raise UsageError(f"{self.name} has no terminals: name a SOURCE and a TARGET{advice}")
+        if options.supplied_by:
+            return Question(self.sources.find_all(options.supplied_by, "source"), terminals)
+        if options.all_terminals and self.graph.is_directed():
+            raise UsageError("in a directed graph, --all-terminals needs --supplied-by NODE")
+        if options.all_terminals and (parts := nx.number_connected_components(self.graph)) > 1:
+            warn(f"the graph is in {parts:,} separate parts, so its nodes are never all connected")
+        return connecting(terminals)
+
+    def _terminals(self, names: list[str], supplied: bool) -> list[Any]:
+        first = (self.targets if supplied else self.sources).find(names[0], "terminal")
+        terminals = list(dict.fromkeys([first, *self.targets.find_all(names[1:], "terminal")]))
+        if len(terminals) == 1 and not supplied:
+            raise UsageError("--terminals needs two different nodes, or --supplied-by NODE")
+        return terminals
+
+    def _numbered(self, question: Question) -> tuple[list[int], list[int]]:
+        sources, terminals = ([self.model.numbers[node] for node in nodes] for nodes in question)
+        return sources, terminals
+
+
+def connecting(terminals: list[Any]) -> Question:
+    return Question(terminals[:1], terminals[1:] or terminals)
+
+
+class GraphFile(Subject):
+    def __init__(self, source: Input, options: argparse.Namespace, limits: Limits) -> None:
+        super().__init__(source.name, limits)
+        self._graph, self.node_probability = read_weighted_graph(source, options)
+        self.sources = self.targets = Labels(self._graph, "a node of the graph")
+
+    @property
+    def graph(self) -> nx.Graph:
+        return self._graph
+
+    @property
+    def components(self) -> Components:
+        return self.model.components
+
+    def network(self, sources: list[Any], targets: list[Any]) -> Network:
+        failing = self.node_probability
+        return compile_graph(
+            self.graph, sources, targets, node_probability=failing, **self.limits.left()
+        )
+
+    def system(self, question: Question, *, reused: bool = True) -> System:
+        with Budget(**self.limits.left()) as budget:
+            return compile_system(self.model, *self._numbered(question), budget, reused=reused)
+
+    def chances(self, question: Question) -> Chances:
+        with Budget(**self.limits.left()) as budget:
+            works, fails = stream_system(self.model, *self._numbered(question), budget)
+        if works < sys.float_info.min:
+            # Only a circuit can give the logarithm of what no float holds.
+            return super().chances(question)
+        return Chances(works, fails, log_reliability(works, fails))
+
+    def own_question(self) -> Question | None:
+        terminals = self.graph.graph.get("terminals")
+        if not isinstance(terminals, list) or not terminals:
+            return None
+        return connecting(self.targets.find_all(list(map(str, terminals)), "terminal"))
+
+
+class Saved(Subject):
+    """A saved file keeps the edges and their probabilities, and no coordinates."""
+
+    def __init__(
+        self, name: str, compiled: Any, options: argparse.Namespace, limits: Limits
+    ) -> None:
+        super().__init__(name, limits)
+        # Tables of pairs and scenarios have an encoding too.
+        unused = [name for name in READ_OPTIONS.values() if name != "encoding"]
+        refuse_options(options, [*unused, "node_probability", "state", "prior"], "for a saved file")
+        if options.probability is not None:
+            row = compiled.probabilities.copy()
+            edges = components_of(compiled).edge_count or len(row)
+            row[:edges] = flag_probability(options.probability, "--probability")
+            compiled = compiled.with_probabilities(row)
+        self.compiled = compiled
+        self.node_probability = {
+            name.label: chance for name, chance in self._chances() if isinstance(name, Node)
+        } or None
+
+    @property
+    def components(self) -> Components:
+        return components_of(self.compiled)
+
+    @cached_property
+    def graph(self) -> nx.Graph:
+        edges = self._chances()[: self.components.edge_count]
+        keyed = any(len(edge) == 3 for edge, _ in edges)
+        kinds = (
+            (nx.DiGraph, nx.MultiDiGraph) if self.components.directed else (nx.Graph, nx.MultiGraph)
+        )
+        graph = kinds[keyed]()
+        # With the nodes in this order, `graph.edges` repeats the order of the components.
+        graph.add_nodes_from(edge[0] for edge, _ in edges)
+        graph.add_edges_from((*edge, {"p": chance}) for edge, chance in edges)
+        graph.add_nodes_from([*self.sources.all, *self.targets.all, *(self.node_probability or ())])
+        return graph
+
+    def _chances(self) -> list[tuple[Any, float]]:
+        return list(zip(self.components.names, self.compiled.probabilities.tolist(), strict=True))
+
+    def check_no_groups(self) -> None:
+        if any(isinstance(name, Group) for name in self.components.names):
+            raise InvalidInput(
+                f"{self.name} has shared-risk groups, and does not keep which edges are in them"
+            )
+
+
+class SavedNetwork(Saved):
+    def __init__(self, name: str, network: Network, *rest: Any) -> None:
+        super().__init__(name, network, *rest)
+        self.sources = Labels(network.sources, f"a source that {name} was compiled for")
+        self.targets = Labels(network.targets, f"a target that {name} was compiled for")
+
+    def network(self, sources: list[Any], targets: list[Any]) -> Network:
+        return self.compiled
+
+    def system(self, question: Question, *, reused: bool = True) -> System:
+        if not question.is_pair():
+            raise InvalidInput(
+                f"{self.name} was compiled for pairs: ask this of the graph file, or compile that "
+                "with the same terminals"
+            )
+        return self.compiled.between(*question.sources, *question.terminals)
+
+    def formula(self, question: Question) -> Formula:
+        self.check_no_groups()
+        return super().formula(question)
+
+    def own_question(self) -> Question | None:
+        question = Question(self.sources.all, self.targets.all)
+        return question if question.is_pair() else None
+
+
+class SavedSystem(Saved):
+    sources = targets = Labels((), "")
+
+    def question(self, options: argparse.Namespace) -> Question:
+        refuse_options(options, QUESTION_OPTIONS, f"for {self.name}, which holds one question")
+        return self.own_question()
+
+    def own_question(self) -> Question:
+        return Question([], [])
+
+    def system(self, question: Question, *, reused: bool = True) -> System:
+        return self.compiled
+
+    def network(self, sources: list[Any], targets: list[Any]) -> Network:
+        raise needs_nodes(self.name)
+
+    def formula(self, question: Question) -> Formula:
+        formula = contents_of(self.compiled.circuit).formula
+        if formula is None or outcomes_of(self.compiled).counts != (1, 1):
+            raise needs_nodes(self.name)
+        if formula.distributions:
+            return reweighted(formula, self.compiled.probabilities)
+        # In an expression, event e is the variable e.
+        weights: dict[int, float] = {}
+        for event, chance in self._chances():
+            weights |= {event: chance, -event: 1.0 - chance}
+        return Formula(
+            formula.clauses, num_vars=formula.num_vars, weights=weights, shown=formula.shown
+        )
+
+
+def needs_nodes(name: str) -> InvalidInput:
+    return InvalidInput(
+        f"{name} holds one compiled question, without its nodes: this needs the graph file, or a "
+        "network compiled for pairs"
+    )
+
+
+def open_subject(options: argparse.Namespace, limits: Limits, *, nodes: bool = False) -> Subject:
+    """The subject in the command's FILE. With `nodes`, it must be one that knows its nodes."""
+    source = Input(options.file)
+    kind = source.kind(options)
+    loaded = None
+    if kind is Kind.SAVED:
+        from pgcompile.network.saved import load
+
+        loaded = load(source.file())
+    if kind is not Kind.GRAPH and not isinstance(loaded, Network | System):
+        holds = "the circuit of a formula" if kind is Kind.SAVED else kind.value
+        raise InvalidInput(f"{source.name} is {holds}, not a graph: use `pgcompile count`")
+    if nodes and isinstance(loaded, System):
+        raise needs_nodes(source.name)
+    return subject_of(source, loaded, options, limits)
+
+
+def subject_of(
+    source: Input, loaded: Network | System | None, options: argparse.Namespace, limits: Limits
+) -> Subject:
+    if loaded is None:
+        return GraphFile(source, options, limits)
+    if isinstance(loaded, Network):
+        return SavedNetwork(source.name, loaded, options, limits)
+    return SavedSystem(source.name, loaded, options, limits)

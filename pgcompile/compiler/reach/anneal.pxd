@@ -1,3 +1,0 @@
-from pgcompile.compiler.reach.tree cimport Tree
-
-cdef int anneal(Tree tree, int first, int rounds, double heat, bint path) except -1

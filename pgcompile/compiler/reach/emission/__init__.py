@@ -1,0 +1,1 @@
+"""Stage 4: turn the transitions into a circuit."""

@@ -1,0 +1,1 @@
+"""The states of a frontier, and the table that numbers them."""

@@ -1,0 +1,22 @@
+cimport cython
+from libc.stdint cimport uint32_t, uint64_t
+from libcpp.vector cimport vector
+
+from pgcompile._base.limits cimport Budget
+
+
+@cython.final
+cdef class StateSet:
+    cdef Budget budget
+    cdef vector[uint64_t] keys
+    cdef vector[uint32_t] buckets
+    cdef size_t count, first, capacity, most
+    cdef int words, shift
+
+    cdef int begin_step(self, int words) noexcept nogil
+    cdef int begin_case(self, size_t expected) except -1 nogil
+    cdef int number(self, const uint64_t* keys, int count, uint32_t* numbers) except -1 nogil
+    cdef int _number_short(self, const uint64_t* keys, int count, uint32_t* numbers) noexcept nogil
+    cdef int _number_long(self, const uint64_t* keys, int count, uint32_t* numbers) noexcept nogil
+    cdef size_t _home(self, const uint64_t* key) noexcept nogil
+    cdef int _rehash(self, size_t states) except -1 nogil

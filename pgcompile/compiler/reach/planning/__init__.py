@@ -1,0 +1,1 @@
+"""Stage 2: choose a branch decomposition."""

@@ -1,0 +1,1 @@
+"""Stage 3: find every state and transition."""

@@ -1,0 +1,1 @@
+"""Stage 3: search, and keep the trace as a circuit."""

@@ -1,0 +1,38 @@
+cimport cython
+
+from pgcompile.compiler.search.records cimport BitSet, Bits, IndexList
+from pgcompile._base.limits cimport Budget
+
+
+@cython.final
+cdef class Table:
+    cdef BitSet slots
+    cdef IndexList entries
+    cdef size_t count
+
+    cdef unsigned int find(self, unsigned int* key, size_t length, Bits code) noexcept nogil
+    cdef int add(
+        self, unsigned int* key, size_t length, Bits code, unsigned int value
+    ) except -1 nogil
+    cdef void place(self, Bits slot) noexcept nogil
+    cdef size_t size(self) noexcept nogil
+    cdef size_t slots_for_next(self) noexcept nogil
+    cdef size_t entries_for(self, size_t length) noexcept nogil
+    cdef int grow(self, size_t length, Budget budget) except -1 nogil
+
+
+@cython.final
+cdef class Cache:
+    cdef Budget budget
+    cdef Table young, old
+    cdef readonly long long evictions
+
+    cdef Py_ssize_t get(self, unsigned int* key, size_t length) except -1 nogil
+    cdef int put(self, unsigned int* key, size_t length, unsigned int value) except -1 nogil
+    cdef size_t needed(self, size_t length) noexcept nogil
+    cdef int make_room(self, size_t length) except -1
+    cdef int give_way(self, size_t size) except -1
+
+
+cdef int reserve(IndexList* items, size_t capacity, Budget budget) except -1 nogil
+cdef Bits hashed(unsigned int* key, size_t length) noexcept nogil

@@ -1,0 +1,47 @@
+cimport cython
+
+from pgcompile.compiler.search.branching.cache cimport Cache
+from pgcompile.compiler.search.cnf cimport Cnf
+from pgcompile.compiler.search.branching.graph cimport Graph
+from pgcompile.compiler.search.sat.propagate cimport Propagator
+from pgcompile.compiler.search.records cimport (
+    Bits, BitSet, ChangeList, Flood, FloodList, IndexList, IntList, Mark, Span, SpanList, WordList
+)
+
+
+@cython.final
+cdef class Components:
+    cdef Cnf cnf
+    cdef Propagator propagator
+    cdef Graph graph
+    cdef Bits* open
+    cdef Bits* shortened
+    cdef Cache residual_names
+    cdef BitSet touched, suspect, narrowed
+    cdef FloodList floods
+    cdef WordList words, candidates
+    cdef SpanList spans
+    cdef ChangeList changes
+    cdef IndexList residuals, literals
+    cdef IntList assigned, free
+    cdef unsigned int last_name, max_name
+
+    cdef Mark mark(self) noexcept nogil
+    cdef int restore(self, Mark mark) except -1 nogil
+    cdef void load(self, Span component) noexcept nogil
+    cdef void unload(self, Span component) noexcept nogil
+    cdef int split(self, Span component, size_t start, bint connected) except -1 nogil
+    cdef void remove(self, int item) noexcept nogil
+    cdef void satisfy(self, int literal) noexcept nogil
+    cdef int shorten(self, int clause) except -1 nogil
+    cdef int remove_subsumed(self, int clause) except -1 nogil
+    cdef int remove_idle(self, Span component) except -1 nogil
+    cdef int separate(self, Span component) except -1 nogil
+    cdef int reach(self, Flood* flood, int index, Bits bits) except -1 nogil
+    cdef int spread(self, Flood* flood, Flood* other) except -1 nogil
+    cdef int merge(self, Flood* flood, Flood* into) except -1 nogil
+    cdef int push_part(self, Flood* flood) except -1 nogil
+    cdef void drain(self, Flood* flood) noexcept nogil
+    cdef int close(self, size_t begin) except -1 nogil
+    cdef int write_key(self, Span component, IndexList* key) except -1 nogil
+    cdef int lone_constraint(self, Span component) noexcept nogil

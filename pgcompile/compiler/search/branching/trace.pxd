@@ -1,0 +1,46 @@
+cimport cython
+
+from pgcompile.compiler.search.sat.analyse cimport Activity
+from pgcompile.compiler.search.branching.builder cimport Builder
+from pgcompile.compiler.search.branching.cache cimport Cache
+from pgcompile.compiler.search.cnf cimport Cnf
+from pgcompile.compiler.search.branching.components cimport Components
+from pgcompile.compiler.search.branching.graph cimport Graph
+from pgcompile.compiler.search.sat.propagate cimport Propagator
+from pgcompile.compiler.search.records cimport (
+    FloatList, Frame, FrameList, IndexList, IntList, Span
+)
+from pgcompile.compiler.search.sat.solver cimport Solver
+
+
+@cython.final
+cdef class Search:
+    cdef Cnf cnf
+    cdef Solver solver
+    cdef Propagator propagator
+    cdef Activity blame
+    cdef Components components
+    cdef Graph graph
+    cdef readonly Builder builder
+    cdef readonly Cache cache
+    cdef FloatList priority, ceiling
+    cdef FrameList frames
+    cdef IndexList keys, products, free_nodes
+    cdef IntList options, degree
+    cdef long long claimed, deadline
+    cdef double conflict_weight
+
+    cdef int open_root(self) except -1 nogil
+    cdef int run(self) except -1 nogil
+    cdef int enter(self, Frame* parent) except -1 nogil
+    cdef int list_options(self, int variable) except -1 nogil
+    cdef int choose(self, Span component) noexcept nogil
+    cdef int open_branch(self, Frame* frame) except -1 nogil
+    cdef int settle(self, Frame* frame) except -1 nogil
+    cdef int close_branch(self, Frame* frame) except -1 nogil
+    cdef int leave(self) except -1 nogil
+    cdef unsigned int leaf(self, int literal) noexcept nogil
+    cdef unsigned int free_node(self, int variable) except 0 nogil
+    cdef unsigned int compile_distribution(self, int item) except 0 nogil
+    cdef unsigned int compile_clause(self, int item) except 0 nogil
+    cdef int account(self) except -1 nogil

@@ -1,0 +1,1 @@
+"""A clause-learning SAT solver."""

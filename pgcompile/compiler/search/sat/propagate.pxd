@@ -1,0 +1,35 @@
+cimport cython
+
+from pgcompile.compiler.search.cnf cimport Cnf
+from pgcompile.compiler.search.records cimport ByteList, IntList, IntLists, WatchLists
+from pgcompile._base.limits cimport Budget
+
+
+@cython.final
+cdef class Propagator:
+    cdef Cnf cnf
+    cdef Budget budget
+    cdef ByteList value
+    cdef IntList trail, level_start, level, reason, conflict, units, arena, address
+    cdef IntLists implications
+    cdef WatchLists watches
+    cdef size_t propagated, first_learned, max_arena
+    cdef long long steps, polled, claimed
+
+    cdef int load(self) except -1 nogil
+    cdef int add_original(self, IntList* clause) except -1 nogil
+    cdef int attach(self, IntList* clause, int glue) except -2 nogil
+    cdef int watch(self, int clause) except -1 nogil
+    cdef void set_ignored(self, int index, bint ignored) noexcept nogil
+    cdef int depth(self) noexcept nogil
+    cdef int assign(self, int literal, int reason) except -1 nogil
+    cdef int decide(self, int literal) except -1 nogil
+    cdef void backtrack(self, int depth) noexcept nogil
+    cdef int assert_units(self) except -1 nogil
+    cdef int propagate(self) except -1 nogil
+    cdef int imply(self, int literal, int cause) except -1 nogil
+    cdef int visit_watches(self, int falsified) except -1 nogil
+    cdef int find_watch(self, int* clause) noexcept nogil
+    cdef int reduce(self) except -1 nogil
+    cdef int mark_better_half(self) except -1 nogil
+    cdef int close_gaps(self) except -1 nogil

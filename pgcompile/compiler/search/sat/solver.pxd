@@ -1,0 +1,30 @@
+cimport cython
+
+from pgcompile.compiler.search.sat.analyse cimport Agenda, Analysis
+from pgcompile.compiler.search.cnf cimport Cnf
+from pgcompile.compiler.search.sat.propagate cimport Propagator
+from pgcompile.compiler.search.records cimport ByteList, IntList, IntLists
+
+
+@cython.final
+cdef class Solver:
+    cdef Cnf cnf
+    cdef Propagator propagator
+    cdef Analysis analysis
+    cdef Agenda agenda
+    cdef ByteList model, phase
+    cdef IntList flipped
+    cdef IntLists occurrences
+    cdef size_t repaired, repair_place
+    cdef long long conflicts, hardest, next_reduction
+
+    cdef int list_occurrences(self) except -1 nogil
+    cdef int find_model(self) except -1 nogil
+    cdef int assume(self, int literal, long long max_conflicts=*) except -1 nogil
+    cdef int solve(self, long long max_conflicts) except -1 nogil
+    cdef int retreat(self, int depth) except -1 nogil
+    cdef int next_decision(self) noexcept nogil
+    cdef int repair(self, int clause) noexcept nogil
+    cdef int keep_model(self, size_t start) except -1 nogil
+    cdef int learn(self, int base) except -1 nogil
+    cdef int reduce_if_due(self) except -1 nogil

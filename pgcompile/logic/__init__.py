@@ -1,0 +1,1 @@
+"""Systems given as formulas over events."""

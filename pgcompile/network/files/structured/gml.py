@@ -1,0 +1,56 @@
+"""GML. networkx reads and writes it, once the text is in a form that it takes."""
+
+import re
+from collections.abc import Iterator
+
+import networkx as nx
+
+from pgcompile._base.text import warn
+from pgcompile.errors import InvalidInput
+from pgcompile.network.files.listing import Listing, listing_of, without
+from pgcompile.network.files.structured.documents import parsing, plain_attributes, warn_of_reserved
+
+GML_START = re.compile(r'(?:\s*+(?:#.*+|\w++[ \t]++(?:".*+|[\d.]++)))*+\s*+graph\s*+\[')
+_STRING_COMMENT_OR_BARE_EXPONENT = re.compile(r'"[^"]*+"|#.*+|(?<![\w.])\d++(?=[eE][-+]?\d)')
+
+
+def read_gml(text: str) -> Listing:
+    # Many files have parallel edges and do not say so.
+    text = GML_START.sub(r"\g<0> multigraph 1 ", text, count=1) if GML_START.match(text) else text
+    text = _STRING_COMMENT_OR_BARE_EXPONENT.sub(_mended, text)
+    with parsing("GML"):
+        graph = nx.parse_gml(text.split("\n"), label=None)
+        listing = listing_of(graph)
+    if any(data.get("directed") == (not listing.directed) for _, _, data in listing.edges):
+        kind = "directed" if listing.directed else "undirected"
+        warn(f"the graph is {kind}, and so are the edges whose attribute 'directed' says otherwise")
+    labels = {node: str(data["label"]) for node, data in listing.nodes.items() if "label" in data}
+    if len(set(labels.values())) == len(listing.nodes):
+        listing.nodes = {labels[n]: without(data, "label") for n, data in listing.nodes.items()}
+        listing.edges = [(labels[u], labels[v], data) for u, v, data in listing.edges]
+    elif labels:
+        warn("some labels are missing or repeated, so the nodes are named by their ids")
+    return listing
+
+
+def _mended(found: re.Match[str]) -> str:
+    piece = found[0]
+    if piece.startswith("#"):
+        # networkx takes a quotation mark in a comment for the start of a string.
+        return ""
+    if piece.startswith('"'):
+        # It joins the lines of a string only in some layouts. The later lines keep their numbers.
+        lines = piece.split("\n")
+        return " ".join(filter(None, map(str.strip, lines))) + "\n" * (len(lines) - 1)
+    # It reads the number 1e-5 as 1, followed by an attribute `e` of -5.
+    return piece + ".0"
+
+
+def gml_lines(listing: Listing) -> Iterator[str]:
+    plain_attributes(listing)
+    own = "directed", "multigraph", "node", "edge"
+    warn_of_reserved("GML", listing, graph=own, node=("id", "label"), edge=("source", "target"))
+    try:
+        yield from (f"{line}\n" for line in nx.generate_gml(listing.graph()))
+    except nx.NetworkXError as error:
+        raise InvalidInput(f"GML cannot hold an attribute ({error}): write JSON") from None

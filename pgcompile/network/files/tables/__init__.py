@@ -1,0 +1,1 @@
+"""Edge tables: delimited text, workbooks and DataFrames."""

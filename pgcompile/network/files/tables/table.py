@@ -1,0 +1,288 @@
+"""Edge tables: what each column means, and writing CSV."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import takewhile
+from typing import Any
+
+from pgcompile._base.text import quoted, warn
+from pgcompile.errors import FormatError, InvalidInput
+from pgcompile.network.files.cells import cell_text, csv_line, is_probability, read_number
+from pgcompile.network.files.listing import Listing
+from pgcompile.network.files.names import end_columns, says_which_way, speaks_of_failure, squeezed
+from pgcompile.network.files.options import Options, find_column, listed
+from pgcompile.network.files.tables.header import split_at_header
+from pgcompile.network.files.tables.rows import Row
+
+# A node with no edges gets a row of its own, and a column of its own too: a label alone in the
+# first column is more often a footnote or a faulty row.
+ISOLATED = "isolated node"
+# The columns that may state a direction, and the cells that then do.
+_WORDS = {"directed": True, "undirected": False}
+DIRECTIONS = {
+    "type": _WORDS,
+    "direction": _WORDS,
+    "directed": _WORDS
+    | dict.fromkeys(["true", "yes", "y", "1"], True)
+    | dict.fromkeys(["false", "no", "n", "0"], False),
+}
+# Cells left off the ends of rows take no room in the file, so the size limit misses them.
+MAX_OMITTED_CELLS = 10**7
+# What a spreadsheet shows where a formula, such as the look-up of a node's name, failed.
+ERROR_VALUES = ("#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!")
+_INTEGER = re.compile(r"-?(0|[1-9][0-9]{0,17})")
+# Leading zeros make a code, and 1,234 has two readings, so both stay text.
+_DECIMAL = re.compile(r"-?(0|[1-9][0-9]{0,17})(\.[0-9]+|,(?![0-9]{3}$)[0-9]+)?([eE][-+]?[0-9]+)?")
+
+
+def read_table(rows: list[Row], options: Options) -> Listing:
+    if not rows:
+        raise FormatError("the file is empty")
+    header, body = split_at_header(rows, options)
+    titles = list(takewhile(lambda row: row.number is not (header or body[0]).number, rows))
+    listing = _Table(titles, header, body, options).listing()
+    _warn_of_twin_labels(listing)
+    _warn_of_error_labels(listing)
+    if listing.directed is None:
+        _warn_if_mirrored(listing)
+    return listing
+
+
+class _Table:
+    """The rows below the header. Each step takes its columns, and the rest become attributes."""
+
+    def __init__(
+        self, titles: list[Row], header: Row | None, body: list[Row], options: Options
+    ) -> None:
+        self.titles, self.header, self.rows, self.options = titles, header, body, options
+        self.names = header.cells if header else [""] * max(len(row.cells) for row in body)
+        self.taken: set[int] = set()
+
+    def listing(self) -> Listing:
+        self._check_widths()
+        stated = self._take_direction()
+        listing = Listing(stated if self.options.directed is None else self.options.directed)
+        isolated = self._take_isolated_nodes()
+        source, target = self._take_ends()
+        listing.edges = [(row.cells[source], row.cells[target], {}) for row in self.rows]
+        listing.nodes = {end: {} for u, v, _ in listing.edges for end in (u, v)}
+        listing.nodes |= {label: {} for label in isolated}
+        attributes: dict[str, list[Any]] = {"p": self._take_probabilities()}
+        for column, name in enumerate(self.names):
+            if name and column not in self.taken:
+                attributes.setdefault(name, _typed(self._cells(column)))
+        for name, values in attributes.items():
+            for (_, _, data), value in zip(listing.edges, values, strict=False):
+                if value != "":
+                    data[name] = value
+        return listing
+
+    def _cells(self, column: int) -> list[str]:
+        return [row.cell(column) for row in self.rows]
+
+    def _check_widths(self) -> None:
+        width = len(self.names)
+        if width * len(self.rows) - sum(len(row.cells) for row in self.rows) > MAX_OMITTED_CELLS:
+            raise FormatError(f"the table has {width:,} columns, but most rows are far shorter")
+        for row in self.rows:
+            if any(row.cells[width:]):
+                raise FormatError(
+                    f"row {row.number}: {len(row.cells)} cells under a header of {width}; put "
+                    "quotation marks around a cell that holds the delimiter or a decimal comma"
+                )
+
+    def _take_direction(self) -> bool | None:
+        # The last one counts, because `table_lines` puts its own after the attributes.
+        for column, name in reversed(list(enumerate(self.names))):
+            if meanings := DIRECTIONS.get(squeezed(name)):
+                found = [meanings.get(cell.casefold()) for cell in self._cells(column)]
+                if True in found and not all(found) and self.options.directed is None:
+                    odd = next(
+                        at for at, value in enumerate(found) if bool(value) != bool(found[0])
+                    )
+                    raise FormatError(
+                        f"row {self.rows[odd].number}: {name!r} mixes directed edges with "
+                        "others: pass directed= to read all one way"
+                    )
+                if found and None not in found:
+                    self.taken.add(column)
+                    return found[0]
+        return None
+
+    def _take_isolated_nodes(self) -> list[str]:
+        if ISOLATED not in self.names:
+            return []
+        column = self.names.index(ISOLATED)
+        labels = list(filter(None, self._cells(column)))
+        self.taken.add(column)
+        self.rows = [
+            row
+            for row in self.rows
+            if any(cell for at, cell in enumerate(row.cells) if at not in self.taken)
+        ]
+        return labels
+
+    def _take_ends(self) -> tuple[int, int]:
+        source, target = self._find_ends()
+        if source == target:
+            raise FormatError("source= and target= must be different columns")
+        self.taken |= {source, target}
+        for row in self.rows:
+            if not (row.cell(source) and row.cell(target)):
+                role = "target" if row.cell(source) else "source"
+                raise FormatError(f"row {row.number}: the {role} is missing in {listed(row.cells)}")
+        return source, target
+
+    def _find_ends(self) -> tuple[int, int]:
+        source, target = self.options.source, self.options.target
+        if source is not None and target is not None:
+            return find_column(source, self.names), find_column(target, self.names)
+        if self.header is None:
+            return 0, 1
+        sources, targets = end_columns(self.names)
+        if len(sources) == len(targets) == 1:
+            return sources[0], targets[0]
+        given = self.options.probability_columns(self.names)
+        others = [at for at, name in enumerate(self.names) if name and at not in given]
+        if len(others) == 2 and not sources:
+            return others[0], others[1]
+        doubt = ""
+        if not sources and not given and len(self.names) > 2:
+            doubt = f", or mend {listed(self.names[2:3])} if this row is an edge"
+        raise FormatError(
+            f"row {self.header.number}: it is not clear which of the columns "
+            f"{listed(self.names)} are the two ends: pass source= and target={doubt}"
+        )
+
+    def _take_probabilities(self) -> list[float]:
+        columns = self.options.probability_columns(self.names)
+        named = self.options.probability is not None or self.options.failure is not None
+        if named and self.taken & set(columns):
+            raise FormatError("the probability needs a column of its own")
+        columns = {at: failure for at, failure in columns.items() if at not in self.taken}
+        if not columns and not named:
+            columns = self._unnamed_probabilities()
+        if not columns:
+            return []
+        if not named and not any(says_which_way(self.names[at]) for at in columns):
+            self._rule_out_failure_title(min(columns))
+        self.taken |= set(columns)
+        return self.options.probabilities(
+            [(self.names[at], failure, self._cells(at)) for at, failure in columns.items()],
+            lambda index: f"row {self.rows[index].number}",
+        )
+
+    def _unnamed_probabilities(self) -> dict[int, bool]:
+        free = [at for at in range(len(self.names)) if at not in self.taken]
+        free = [at for at in free if any(self._cells(at))]
+        if self.header is None and free:
+            self._rule_out_matrix()
+            self._rule_out_split_decimals(free[0])
+            return {free[0]: False}
+        for column in free:
+            cells = set(self._cells(column)) - {""}
+            # Nothing but 0 and 1 is a flag or a short index.
+            if all(map(is_probability, cells)) and not cells <= {"0", "1"}:
+                name = self.names[column] or column
+                raise FormatError(
+                    f"column {name!r} may hold probabilities, but its name does not say of what: "
+                    f"pass probability={name!r} if of working, failure={name!r} if of failing, "
+                    "or probability=False if neither"
+                )
+        return {}
+
+    def _rule_out_failure_title(self, column: int) -> None:
+        name = self.names[column] or column
+        for title in self.titles:
+            if speaks_of_failure(words := " ".join(title.cells).strip()):
+                raise FormatError(
+                    f"row {title.number}: {quoted(words)} is above the table: pass "
+                    f"failure={name!r} if that column is of failing, or probability={name!r} if "
+                    "of working"
+                )
+
+    def _rule_out_matrix(self) -> None:
+        diagonal = {read_number(row.cell(at)) for at, row in enumerate(self.rows)}
+        square = len(self.rows) == len(self.names) and diagonal in ({0}, {1})
+        if square and all(is_probability(cell) for row in self.rows for cell in row.cells):
+            raise FormatError(
+                f"row {self.rows[0].number}: this looks like an adjacency matrix: list one edge "
+                "a row, or pass probability=2 if it already does"
+            )
+
+    def _rule_out_split_decimals(self, column: int) -> None:
+        """In `a,b,0,95` the comma is a delimiter too, which would leave a probability of 0."""
+        if set(self._cells(column)) <= {"0", "1"}:
+            for row in self.rows:
+                if row.cell(column) == "0" and row.cell(column + 1)[:1].isdigit():
+                    raise FormatError(
+                        f"row {row.number}: 0,{row.cell(column + 1)} may be one number or two "
+                        f"cells: write it with a point, or pass probability={column}"
+                    )
+
+
+def _typed(cells: list[str]) -> list[Any]:
+    """A column as numbers if it holds nothing else. Empty cells stay empty."""
+    filled = set(cells) - {""}
+    if all(map(_INTEGER.fullmatch, filled)):
+        return [cell and int(cell) for cell in cells]
+    if all(map(_DECIMAL.fullmatch, filled)):
+        return [cell and float(cell.replace(",", ".")) for cell in cells]
+    return cells
+
+
+def _warn_of_twin_labels(listing: Listing) -> None:
+    """A name that was typed in two ways splits its node. Short codes differ by case on purpose."""
+    spellings: dict[str, str] = {}
+    for label in listing.nodes:
+        key = " ".join(label.casefold().split())
+        if len(key) > 3 and spellings.setdefault(key, label) != label:
+            warn(f"{quoted(spellings[key])} and {quoted(label)} were read as two different nodes")
+            return
+
+
+def _warn_of_error_labels(listing: Listing) -> None:
+    for label in ERROR_VALUES:
+        if label in listing.nodes:
+            warn(f"the spreadsheet error {label} was read as one node, which joins all its edges")
+
+
+def _warn_if_mirrored(listing: Listing) -> None:
+    arcs = Counter((u, v, data.get("p")) for u, v, data in listing.edges if u != v)
+    if len(arcs) > 2 and all(arcs[v, u, p] == count for (u, v, p), count in arcs.items()):
+        warn(
+            "every edge is listed in both directions, and was read as two parallel edges: pass "
+            "directed=True if the rows are arcs, or directed=False if that is right"
+        )
+
+
+def _direction_cells(listing: Listing, names: list[Any]) -> list[str]:
+    """An undirected table says so only where an attribute could be taken for its direction."""
+    if listing.directed:
+        return ["directed"]
+    for name in names:
+        if (meanings := DIRECTIONS.get(squeezed(name))) and any(
+            cell_text(data.get(name)).casefold() in meanings for _, _, data in listing.edges
+        ):
+            return ["undirected"]
+    return []
+
+
+def table_lines(listing: Listing, delimiter: str) -> Iterator[str]:
+    """The lines of a CSV or TSV file, with a column for each attribute of the edges."""
+    for label in listing.nodes:
+        if not label or label != cell_text(label) or re.search("[\r\0\x1a]", label):
+            raise InvalidInput(f"a table cannot hold the label {label!r}: write JSON or GML")
+    names = list(dict.fromkeys(name for _, _, data in listing.edges for name in data))
+    names.sort(key=lambda name: name != "p")
+    isolated = listing.isolated_nodes()
+    direction = _direction_cells(listing, names)
+    yield csv_line(
+        ["source", "target", *names, *["directed"][: len(direction)], *[ISOLATED][: len(isolated)]],
+        delimiter,
+    )
+    for u, v, data in listing.edges:
+        yield csv_line([u, v, *map(data.get, names), *direction], delimiter)
+    for label in isolated:
+        yield csv_line([None, None, *[None] * len(names), *direction, label], delimiter)

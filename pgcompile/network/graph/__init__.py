@@ -1,0 +1,1 @@
+"""A graph in arrays, and how it is read from networkx."""

@@ -1,0 +1,1 @@
+"""Hidden causes, given which the edges fail independently."""

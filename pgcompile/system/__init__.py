@@ -1,0 +1,1 @@
+"""Systems of components, whatever they were compiled from. Nothing here knows networkx."""

@@ -1,0 +1,1 @@
+"""Importance, lifetimes, minimal sets and the polynomial."""

@@ -1,0 +1,62 @@
+"""What a Network and a System have in common."""
+
+from typing import Any, Self
+
+from pgcompile._base.arrays import Floats, frozen
+from pgcompile.circuit.circuit import Circuit
+from pgcompile.errors import InvalidInput
+from pgcompile.system.inputs.components import Components
+
+
+class Compiled:
+    """A circuit, the components that its first choices stand for, and their probabilities."""
+
+    def __init__(self, circuit: Circuit, components: Components, probabilities: Floats) -> None:
+        self._circuit = circuit
+        self._components = components
+        self._probabilities = frozen(probabilities)
+
+    @property
+    def circuit(self) -> Circuit:
+        """The circuit. Its own queries mean failure, under the probabilities first compiled."""
+        return self._circuit
+
+    @property
+    def components(self) -> tuple[Any, ...]:
+        """What can fail, in the order that every array uses: edges, nodes, groups."""
+        return self._components.names
+
+    @property
+    def probabilities(self) -> Floats:
+        """The probability that each component works, as a read-only array."""
+        return frozen(self._probabilities.view())
+
+    def with_probabilities(self, probabilities: Any) -> Self:
+        """A copy with other probabilities, on the same circuit. Nothing is compiled again.
+
+        `probabilities` is a mapping of changes, one number for all components, or an array with
+        one value for each.
+        """
+        row = self._one_row(probabilities, "with_probabilities")
+        changed = object.__new__(type(self))
+        vars(changed).update(vars(self), _probabilities=frozen(row.copy()))
+        return changed
+
+    def _rows(self, probabilities: Any) -> Any:
+        """One row of floats, or a batch of any numeric type, which may be a Dask array."""
+        if probabilities is None:
+            return self._probabilities
+        return self._components.rows(self._probabilities, probabilities)
+
+    def _one_row(self, probabilities: Any, call: str) -> Floats:
+        row = self._rows(probabilities)
+        if row.ndim != 1:
+            raise InvalidInput(
+                f"{call} takes one value for each component: pass a batch to a query such as "
+                "reliability or gradient"
+            )
+        return row
+
+
+def components_of(compiled: Compiled) -> Components:
+    return compiled._components

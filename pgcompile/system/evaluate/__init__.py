@@ -1,0 +1,1 @@
+"""A system's circuit, evaluated for one row of weights or for many."""

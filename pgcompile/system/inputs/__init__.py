@@ -1,0 +1,1 @@
+"""Components, and the numbers that the caller gives for them."""

@@ -1,0 +1,29 @@
+"""One search of the race by itself, on a formula that nothing has simplified."""
+
+from pgcompile.circuit.circuit import Circuit
+from pgcompile.circuit.leaves import Leaves
+from pgcompile.compiler.search.branching.trace import Search
+from pgcompile.compiler.search.cnf import Cnf, arranged
+from pgcompile.compiler.search.ordering.order import Elimination
+from pgcompile.compiler.search.ordering.plans import FIRM, LOOSE, STRICT, Plan
+from pgcompile.compiler.search.ordering.schedule import Derivation, Refinement
+
+PLANS = {
+    "firm": lambda cnf: Plan(Elimination(cnf, 0, 10**8), *FIRM),
+    "loose": lambda cnf: Plan(Elimination(cnf, 2, 10**8), *LOOSE),
+    "sweep": lambda cnf: Plan(Elimination(cnf, 1, 10**8), *FIRM),
+    "cut short": lambda cnf: Plan(Elimination(cnf, 0, 900), *FIRM),
+    "derivation": lambda cnf: Plan(Derivation(cnf, 3), *STRICT),
+    "refinement": lambda cnf: Plan(Refinement(cnf), *STRICT),
+}
+
+
+def search_with(formula, name, budget):
+    """The circuit of a satisfiable formula, and the search that made it."""
+    cnf, leaves = Cnf(formula, budget), Leaves.of(formula)
+    plan = PLANS[name](cnf)
+    order, priority = plan.priorities()
+    search = Search(arranged(cnf, order), priority, plan.conflict_weight, len(leaves))
+    while (root := search.advance(1000)) is None:
+        pass
+    return Circuit(leaves, search.builder.finish(), root, formula=formula), search
