@@ -19,7 +19,7 @@ import numpy as np
 from common import best_time, duration, load, print_machine, print_table, print_targets
 
 import pgcompile as pg
-from pgcompile._base.vectors import builds_of
+from pgcompile._base.processor import builds_of
 
 Targets = Iterator[tuple[str, str, bool]]
 BATCH = 256

@@ -1,10 +1,35 @@
 # distutils: language = c++
-"""Pick among the builds of a kernel that `setup.py` compiles again for wider vectors."""
+"""Copy a kernel's C++ vector into a numpy array."""
 
-from cython.cimports.pgcompile._base.processor import HAS_AVX2, HAS_AVX512
+from typing import TYPE_CHECKING, Any
+
+import cython
+import numpy as np
+from cython.cimports.cpython.buffer import PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
+from cython.cimports.libc.string import memcpy
+from cython.cimports.libcpp.vector import vector
+
+if TYPE_CHECKING:
+    from cython.cimports.pgcompile._base.vectors import Py_buffer, Vector
+
+_empty = np.empty
+_INT, _UINT, _LONG, _DOUBLE = map(np.dtype, (np.int32, np.uint32, np.int64, np.float64))
 
 
-def builds_of(module: str) -> list[str]:
-    """The names of the builds of `module` that this processor can run, fastest first."""
-    suffixes = {"_avx512": HAS_AVX512, "_avx2": HAS_AVX2, "": True}
-    return [module + suffix for suffix, runs in suffixes.items() if runs]
+def to_array(items: Any) -> Any:
+    """A new array of the vector's own type."""
+    if Vector is vector[cython.int]:
+        array = _empty(items.size(), _INT)
+    elif Vector is vector[cython.uint]:
+        array = _empty(items.size(), _UINT)
+    elif Vector is vector[cython.longlong]:
+        array = _empty(items.size(), _LONG)
+    else:
+        array = _empty(items.size(), _DOUBLE)
+    # A typed view would take longer to set up than a short vector takes to copy.
+    buffer = cython.declare(Py_buffer)
+    PyObject_GetBuffer(array, cython.address(buffer), PyBUF_WRITABLE)
+    if buffer.len:
+        memcpy(buffer.buf, items.data(), buffer.len)
+    PyBuffer_Release(cython.address(buffer))
+    return array

@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pgcompile as pg
-from pgcompile._base.vectors import builds_of
+from pgcompile._base.processor import builds_of
 from pgcompile.system.evaluate import evaluator
 
 

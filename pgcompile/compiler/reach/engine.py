@@ -6,7 +6,7 @@ from math import inf
 from typing import Any, TypeVar
 
 from pgcompile._base.limits import Budget
-from pgcompile._base.vectors import builds_of
+from pgcompile._base.processor import builds_of
 from pgcompile.circuit.circuit import Circuit
 from pgcompile.circuit.nodes import Nodes
 from pgcompile.compiler.reach.emission.decide import emit_decisions

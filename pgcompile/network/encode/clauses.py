@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 import cython
-import numpy as np
 from cython.cimports.libcpp.vector import vector
+from cython.cimports.pgcompile._base.vectors import to_array
 from cython.cimports.pgcompile._base.views import IntView
 
 from pgcompile.network.graph.model import NEVER_FAILS, Model
@@ -65,15 +65,7 @@ class ClauseWriter:
 
     def arrays(self) -> tuple[Any, Any]:
         """The literals, and where each clause starts."""
-        literals = np.empty(self.literals.size(), np.int32)
-        clause_start = np.empty(self.clause_start.size(), np.int64)
-        literal_view: cython.int[::1] = literals
-        start_view: cython.longlong[::1] = clause_start
-        for index in range(self.literals.size()):
-            literal_view[index] = self.literals[index]
-        for index in range(self.clause_start.size()):
-            start_view[index] = self.clause_start[index]
-        return literals, clause_start
+        return to_array(self.literals), to_array(self.clause_start)
 
     @cython.cfunc
     def _add_nodes(self, components: IntView) -> None:

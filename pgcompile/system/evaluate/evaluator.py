@@ -8,7 +8,7 @@ import numpy as np
 
 from pgcompile._base.arrays import Floats, Offsets
 from pgcompile._base.limits import Budget
-from pgcompile._base.vectors import builds_of
+from pgcompile._base.processor import builds_of
 from pgcompile.circuit.evaluate.program import Batch, Program
 from pgcompile.circuit.nodes import FIRST_LEAF, Nodes
 from pgcompile.circuit.passes.derivative import differentiate

@@ -6,7 +6,7 @@ import networkx as nx
 import pytest
 
 import pgcompile as pg
-from pgcompile._base.vectors import builds_of
+from pgcompile._base.processor import builds_of
 from pgcompile.compiler.reach import engine
 
 BUILDS = builds_of("pgcompile.compiler.reach.frontier.partitions")
