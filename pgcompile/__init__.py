@@ -19,7 +19,7 @@ _EXPORTS = {
     "read_dimacs": "formula.dimacs",
     "write_dimacs": "formula.dimacs",
     "Circuit": "circuit.circuit",
-    "read_nnf": "circuit.io.nnf",
+    "read_nnf": "circuit.read",
     "compile_formula": "compiler.route",
     "encode": "network.encode.encoding",
     "reliability": "network.reliability",
@@ -59,7 +59,7 @@ if TYPE_CHECKING:
     from pgcompile.approximate.perturbative import perturbative_expansion as perturbative_expansion
     from pgcompile.approximate.sampling import estimate_reliability as estimate_reliability
     from pgcompile.circuit.circuit import Circuit as Circuit
-    from pgcompile.circuit.io.nnf import read_nnf as read_nnf
+    from pgcompile.circuit.read import read_nnf as read_nnf
     from pgcompile.compiler.route import compile_formula as compile_formula
     from pgcompile.formula.dimacs import read_dimacs as read_dimacs
     from pgcompile.formula.dimacs import write_dimacs as write_dimacs

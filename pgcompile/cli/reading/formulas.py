@@ -27,7 +27,7 @@ def read_anything(options: argparse.Namespace, limits: Limits) -> "Formula | Cir
 
         return read_dimacs(source.file())
     if kind is Kind.NNF:
-        from pgcompile.circuit.io.nnf import read_nnf
+        from pgcompile.circuit.read import read_nnf
 
         return read_nnf(source.file(), num_vars=options.variables)
     loaded = None
