@@ -5,6 +5,8 @@ import re
 import shutil
 import subprocess
 import sys
+from collections import Counter
+from os.path import commonprefix
 from pathlib import Path
 
 import networkx as nx
@@ -26,8 +28,6 @@ LAYERS = {
     "plot": 8,
     "cli": 9,
 }
-# `Circuit.save` imports, when it is called, the module that also loads a Circuit.
-DEFERRED = [("pgcompile.circuit.circuit", "pgcompile.circuit.io.saved")]
 SOURCES = [
     path.relative_to(PACKAGE)
     for path in sorted(PACKAGE.rglob("*.py"))
@@ -66,8 +66,26 @@ def test_no_modules_import_each_other_in_a_circle():
         name = ".".join(["pgcompile", *source.with_suffix("").parts]).removesuffix(".__init__")
         graph.add_edges_from((name, ".".join(module)) for module in imports(source))
     assert graph.has_edge("pgcompile.cli.arguments", "pgcompile.cli.values")
-    graph.remove_edges_from(DEFERRED)
     assert not [part for part in nx.strongly_connected_components(graph) if len(part) > 1]
+
+
+def test_no_folders_import_each_other_in_a_circle():
+    """An import counts between the two entries of the folder in which its paths part."""
+    graph = nx.DiGraph()
+    for source in SOURCES:
+        home = ["pgcompile", *source.with_suffix("").parts]
+        for module in imports(source):
+            depth = len(commonprefix([home, module])) + 1
+            if depth > 1 and LAYERS.get(home[1], 0) <= LAYERS["compiler"]:
+                graph.add_edge(".".join(home[:depth]), ".".join(module[:depth]))
+    assert graph.has_edge("pgcompile.circuit.queries", "pgcompile.circuit.passes")
+    assert not [part for part in nx.strongly_connected_components(graph) if len(part) > 1]
+
+
+def test_no_folder_has_more_than_fifteen_modules():
+    modules = {path.with_suffix("") for kind in ("*.py", "*.pxd") for path in PACKAGE.rglob(kind)}
+    counts = Counter(module.parent for module in modules if module.name != "__init__")
+    assert not {folder: count for folder, count in counts.items() if count > 15}
 
 
 def test_the_upper_layers_read_no_private_attribute_of_a_lower_one():

@@ -24,7 +24,7 @@ File: TypeAlias = str | os.PathLike[str] | IO[Any]
 # Both limits hold for a file as stored and for its decompressed content.
 TEXT_LIMIT = 256 * 10**6
 CIRCUIT_LIMIT = 4 * 10**9
-CHUNK = 1 << 24
+READ_SIZE = 1 << 24
 
 COMPRESSION_BY_SUFFIX = {".gz": "gzip", ".xz": "lzma", ".bz2": "bz2"}
 _COMPRESSION_MAGIC = re.compile(
@@ -40,7 +40,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-# From the stand-ins that "surrogateescape" puts for bytes that are not UTF-8.
+# Maps each stand-in that "surrogateescape" puts for a byte that is not UTF-8 to its character.
 _WINDOWS_1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "surrogateescape") for byte in range(128, 256)
 }
@@ -50,17 +50,17 @@ _ODD_BLANKS = {"\xa0": " ", "\u202f": " ", "\ufeff": "", "\u200b": ""}
 _STREAM_PATH = re.compile(r"/dev/(stdout|stderr)|/(?:dev|proc/self)/fd/([0-9]{1,9})")
 
 
-def read_text(source: File, *, encoding: str | None = None, limit: int = TEXT_LIMIT) -> str:
+def read_text(file: File, *, encoding: str | None = None, limit: int = TEXT_LIMIT) -> str:
     """The decompressed and decoded content, with every line end as a line feed."""
-    return decode(read_content(source, limit=limit), encoding)
+    return decode(read_content(file, limit=limit), encoding)
 
 
-def read_ascii(source: File, *, limit: int = CIRCUIT_LIMIT) -> bytes:
+def read_ascii(file: File, *, limit: int = CIRCUIT_LIMIT) -> bytes:
     """`read_text` as bytes, for formats that are ASCII outside their comments.
 
     A plain file is not copied. The code page of a comment cannot matter, so none is guessed.
     """
-    content = read_content(source, limit=limit)
+    content = read_content(file, limit=limit)
     if isinstance(content, bytes) and content.isascii() and b"\0" not in content:
         if b"\r" in content:
             content = decode(content).encode()
@@ -77,25 +77,25 @@ def as_typed(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def read_bytes(source: File, *, limit: int = CIRCUIT_LIMIT) -> bytes:
+def read_bytes(file: File, *, limit: int = CIRCUIT_LIMIT) -> bytes:
     """The decompressed content of a binary file, unchanged."""
-    content = read_content(source, limit=limit)
+    content = read_content(file, limit=limit)
     if isinstance(content, str):
         raise WrongType("the file must be opened in binary mode ('rb')")
     return content
 
 
-def read_content(source: File, *, limit: int) -> bytes | str:
+def read_content(file: File, *, limit: int) -> bytes | str:
     """The decompressed bytes, or the text of a file that its caller opened as text."""
-    if isinstance(source, str | os.PathLike):
-        with open(source, "rb") as file:
-            status = os.fstat(file.fileno())
+    if isinstance(file, str | os.PathLike):
+        with open(file, "rb") as opened:
+            status = os.fstat(opened.fileno())
             check_size(status.st_size, limit)
-            content = drain(file, limit, status.st_size)
-    elif hasattr(source, "read"):
-        content = _drain_open_file(source, limit)
+            content = drain(opened, limit, status.st_size)
+    elif hasattr(file, "read"):
+        content = _drain_open_file(file, limit)
     else:
-        raise WrongType(f"expected a path or an open file, not {type(source).__name__}")
+        raise WrongType(f"expected a path or an open file, not {type(file).__name__}")
     return content if isinstance(content, str) else _decompress(content, limit)
 
 
@@ -116,20 +116,20 @@ def _drain_open_file(file: Any, limit: int) -> Any:
 
 def drain(file: Any, limit: int, expected: int = 0) -> Any:
     """The rest of an open file, which may not exceed `limit`."""
-    chunks = [file.read(expected or CHUNK)]
-    size = len(chunks[0])
-    while chunk := file.read(CHUNK if size > expected else io.DEFAULT_BUFFER_SIZE):
-        chunks.append(chunk)
-        size += len(chunk)
+    pieces = [file.read(expected or READ_SIZE)]
+    size = len(pieces[0])
+    while piece := file.read(READ_SIZE if size > expected else io.DEFAULT_BUFFER_SIZE):
+        pieces.append(piece)
+        size += len(piece)
         check_size(size, limit)
     check_size(size, limit)
-    return chunks[0][:0].join(chunks)
+    return pieces[0][:0].join(pieces)
 
 
 def check_size(size: int, limit: int) -> None:
     if size > limit:
         raise FormatError(f"the content is larger than the size limit of {limit / 1e6:,g} MB")
-    if size > CHUNK and size > free_memory() // 2:
+    if size > READ_SIZE and size > free_memory() // 2:
         raise MemoryLimitExceeded(
             f"reading {format_bytes(size)} needs more memory than this machine can spare"
         )
@@ -213,12 +213,12 @@ def file_name(file: Any) -> str:
 
 
 @contextmanager
-def naming(source: Any) -> Iterator[None]:
+def naming(file: Any) -> Iterator[None]:
     """Put the file's name before the message of any FormatError."""
     try:
         yield
     except FormatError as error:
-        if name := file_name(source):
+        if name := file_name(file):
             error.args = (f"{name}: {error}",)
         raise
 
@@ -241,7 +241,7 @@ def warn(message: str) -> None:
 def open_output(destination: File, *, binary: bool = False) -> Iterator[IO[Any]]:
     """A file to write to: of bytes if `binary`, else of text, stored as UTF-8 with line feeds.
 
-    A path is compressed according to its suffix, and keeps its old content unless the block ends
+    A path is compressed according to its suffix, and keeps its old content unless the `with` ends
     without an error. An open file, in either mode, is left open.
     """
     with ExitStack() as stack:
@@ -315,16 +315,16 @@ def _replacing(path: str) -> Iterator[IO[bytes]]:
     if not os.path.basename(path):
         raise InvalidInput(f"{path!r} is not the name of a file")
     target = os.path.realpath(path)
-    draft = os.path.join(os.path.dirname(target), f".pgcompile-{os.urandom(6).hex()}.tmp")
+    temporary = os.path.join(os.path.dirname(target), f".pgcompile-{os.urandom(6).hex()}.tmp")
     try:
-        with open(draft, "xb") as file:
+        with open(temporary, "xb") as file:
             if mode is not None:
-                os.chmod(draft, stat.S_IMODE(mode))
+                os.chmod(temporary, stat.S_IMODE(mode))
             yield file
-        os.replace(draft, target)
+        os.replace(temporary, target)
     except BaseException as error:
         with suppress(OSError):
-            os.remove(draft)
-        if isinstance(error, OSError) and error.filename == draft:
+            os.remove(temporary)
+        if isinstance(error, OSError) and error.filename == temporary:
             raise OSError(error.errno, error.strerror, path) from None
         raise

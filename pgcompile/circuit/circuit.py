@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from pgcompile._base.display import table
 from pgcompile._base.limits import Budget
 from pgcompile._base.text import File
 from pgcompile.circuit.check.checker import check_structure, only_decisions
+from pgcompile.circuit.contents import Contents
 from pgcompile.circuit.leaves import Leaves
 from pgcompile.circuit.nodes import Nodes
 from pgcompile.circuit.passes.forward import forward_exact
@@ -249,10 +250,11 @@ class Circuit:
 
         It takes linear time. The file is replaced only once it is complete.
         """
+        # Imported here, as hashlib and json would add to the start of every count.
         from pgcompile.circuit.io.archive import write_archive
         from pgcompile.circuit.io.saved import circuit_entries
 
-        write_archive(circuit_entries(self), path)
+        write_archive(circuit_entries(contents_of(self)), path)
 
     def _weighting(self, weights: Changes, assume: Iterable[int]) -> tuple[WeightArray, bool]:
         """The weight of each leaf, 0 where `assume` excludes it, and whether all are exact."""
@@ -270,16 +272,6 @@ class Circuit:
         sums = len(self._nodes) - self._nodes.first
         rows = {"variables": len(self._leaves.variables), "sums": sums, "products": self.size}
         return table("Circuit", rows)
-
-
-class Contents(NamedTuple):
-    """What a circuit is made of, for the other packages. It is not public."""
-
-    leaves: Leaves
-    nodes: Nodes
-    root: int
-    complement: int | None
-    formula: Formula | None
 
 
 def contents_of(circuit: Circuit) -> Contents:

@@ -9,7 +9,7 @@ from pgcompile._base.text import File, naming
 from pgcompile.circuit.circuit import Circuit
 from pgcompile.circuit.evaluate.program import are_probabilities
 from pgcompile.circuit.io.archive import Archive, read_archive
-from pgcompile.circuit.io.saved import read_circuit, require
+from pgcompile.circuit.io.saved import read_contents, require
 from pgcompile.errors import FormatError
 from pgcompile.network.network import Network
 from pgcompile.network.pairs import Pairs
@@ -41,7 +41,7 @@ def load(path: File) -> Any:
         kind = archive.value("kind", str)
         if kind not in ("circuit", "network", "system"):
             raise FormatError(f"the file holds an unknown kind of object, {kind[:40]!r}")
-        circuit = read_circuit(archive)
+        circuit = Circuit(*read_contents(archive))
         if kind == "circuit":
             return circuit
         return (_read_network if kind == "network" else _read_system)(archive, circuit)

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 from pgcompile._base.text import File
+from pgcompile.circuit.circuit import contents_of
 from pgcompile.circuit.io.archive import write_archive
 from pgcompile.circuit.io.saved import circuit_entries
 from pgcompile.system.compiled import Compiled, components_of
@@ -26,7 +27,7 @@ def save_system(system: Compiled, outcomes: Outcomes, path: File) -> None:
 
 def _entries(compiled: Compiled) -> dict[str, Any]:
     components = components_of(compiled)
-    return circuit_entries(compiled.circuit) | {
+    return circuit_entries(contents_of(compiled.circuit)) | {
         "probabilities": compiled.probabilities,
         "directed": bool(components.directed),
         "edges": _packed(components.names[: components.edge_count]),

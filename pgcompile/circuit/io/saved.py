@@ -8,7 +8,7 @@ import numpy as np
 
 from pgcompile._base.limits import Budget
 from pgcompile.circuit.check.checker import check_safety
-from pgcompile.circuit.circuit import Circuit, contents_of
+from pgcompile.circuit.contents import Contents
 from pgcompile.circuit.io.archive import Archive
 from pgcompile.circuit.leaves import Leaves
 from pgcompile.circuit.nodes import FIRST_LEAF, Nodes
@@ -17,8 +17,8 @@ from pgcompile.formula.formula import Formula
 from pgcompile.formula.weights import MAX_VARIABLES, Weight, WeightArray, weight_array
 
 
-def circuit_entries(circuit: Circuit) -> dict[str, Any]:
-    leaves, nodes, *roots, formula = contents_of(circuit)
+def circuit_entries(contents: Contents) -> dict[str, Any]:
+    leaves, nodes, *roots, formula = contents
     entries = {
         "kind": "circuit",
         "roots": [int(root) for root in roots if root is not None],
@@ -46,7 +46,7 @@ def circuit_entries(circuit: Circuit) -> dict[str, Any]:
     return entries
 
 
-def read_circuit(archive: Archive) -> Circuit:
+def read_contents(archive: Archive) -> Contents:
     leaves = Leaves(
         archive.array("leaves.literals", np.int32),
         archive.array("leaves.choice_start", np.int64),
@@ -69,7 +69,7 @@ def read_circuit(archive: Archive) -> Circuit:
     except CheckFailed as error:
         raise FormatError(f"the circuit is malformed: {error}") from None
     formula = _read_formula(archive) if "formula.num_vars" in archive else None
-    return Circuit(leaves, nodes, roots[0], roots[1] if len(roots) == 2 else None, formula)
+    return Contents(leaves, nodes, roots[0], roots[1] if len(roots) == 2 else None, formula)
 
 
 def require(holds: Any, subject: str) -> None:
