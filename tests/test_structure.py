@@ -6,7 +6,6 @@ import shutil
 import subprocess
 import sys
 from collections import Counter
-from os.path import commonprefix
 from pathlib import Path
 
 import networkx as nx
@@ -75,7 +74,7 @@ def test_no_folders_import_each_other_in_a_circle():
     for source in SOURCES:
         home = ["pgcompile", *source.with_suffix("").parts]
         for module in imports(source):
-            depth = len(commonprefix([home, module])) + 1
+            depth = 1 + sum(home[: end + 1] == module[: end + 1] for end in range(len(home)))
             if depth > 1 and LAYERS.get(home[1], 0) <= LAYERS["compiler"]:
                 graph.add_edge(".".join(home[:depth]), ".".join(module[:depth]))
     assert graph.has_edge("pgcompile.circuit.queries", "pgcompile.circuit.passes")
