@@ -8,7 +8,7 @@ from pgcompile._base.limits import Budget
 from pgcompile.circuit.circuit import Circuit, contents_of
 from pgcompile.circuit.leaves import Leaves
 from pgcompile.circuit.nodes import FALSE, FIRST_LEAF, TRUE
-from pgcompile.circuit.passes.builder import Builder
+from pgcompile.circuit.passes.builder import NodeBuilder
 from pgcompile.circuit.passes.forward import last_readers
 from pgcompile.errors import InvalidInput
 
@@ -37,7 +37,7 @@ def with_complement(circuit: Circuit, budget: Budget | None = None) -> Circuit:
 
 class _Negator:
     def __init__(self, leaves: Leaves, budget: Budget) -> None:
-        self.builder = Builder(leaves, budget)
+        self.builder = NodeBuilder(leaves, budget)
         starts = (FIRST_LEAF + leaves.choice_start).tolist()
         self.choices = [range(*ends) for ends in pairwise(starts)]
         self.choice_of = {leaf: choice for choice in self.choices for leaf in choice}

@@ -103,8 +103,14 @@ class Formula:
         )
 
     @classmethod
-    def _from_arrays(
-        cls,
+    def _from_arrays(cls, *arrays: Any) -> Self:
+        """Wrap the arguments of `_store`, which are known to be valid, without a copy."""
+        formula = cls.__new__(cls)
+        formula._store(*arrays)
+        return formula
+
+    def _store(
+        self,
         num_vars: int,
         literals: Ints,
         clause_start: Offsets,
@@ -112,30 +118,11 @@ class Formula:
         distribution_weights: WeightArray,
         booleans: Ints,
         weights: dict[int, Weight],
-    ) -> Self:
-        """Wrap arrays that are known to be valid, without a copy."""
-        formula = cls.__new__(cls)
-        formula._store(
-            num_vars,
-            literals,
-            clause_start,
-            distribution_start,
-            distribution_weights,
-            booleans,
-            weights,
-        )
-        return formula
-
-    def _store(self, num_vars: int, *parts: Any) -> None:
-        self._num_vars = num_vars
-        *arrays, self._weights = parts
-        (
-            self._literals,
-            self._clause_start,
-            self._distribution_start,
-            self._distribution_weights,
-            self._booleans,
-        ) = map(frozen, arrays)
+    ) -> None:
+        self._num_vars, self._booleans, self._weights = num_vars, frozen(booleans), weights
+        self._literals, self._clause_start = frozen(literals), frozen(clause_start)
+        self._distribution_start = frozen(distribution_start)
+        self._distribution_weights = frozen(distribution_weights)
 
     def _arrays(self) -> tuple[Any, ...]:
         """The arguments of `_from_arrays`."""

@@ -11,7 +11,7 @@ import pgcompile as pg
 from pgcompile._base.limits import Budget
 from pgcompile.circuit import nodes
 from pgcompile.circuit.complement import with_complement
-from pgcompile.circuit.cutsets import zdd as diagram
+from pgcompile.circuit.cutsets import zdd
 from pgcompile.circuit.evaluate.steps import Steps
 from pgcompile.circuit.evaluate.walk import evaluate_lines, evaluate_pair
 from pgcompile.circuit.nodes import Nodes
@@ -77,14 +77,14 @@ def test_a_circuit_that_is_read_or_negated_stops_at_the_limit():
         assert limit >= build().size
 
 
-def test_minimal_sets_stop_at_the_limit_of_their_diagram():
+def test_minimal_sets_stop_at_the_limit_of_their_zdd():
     graph = nx.grid_2d_graph(4, 4)
     system = pg.compile_graph(graph, [(0, 0)], [(3, 3)], probability=0.5).between((0, 0), (3, 3))
     paths = len(list(nx.all_simple_paths(graph, (0, 0), (3, 3))))
     limit = least_limit(
-        diagram, "MAX_SLOTS", lambda: len(set(system.minimal_paths())), paths, "too many to index"
+        zdd, "MAX_SLOTS", lambda: len(set(system.minimal_paths())), paths, "too many to index"
     )
-    assert limit > 256, "the diagram never grew"
+    assert limit > 256, "the ZDD never grew"
 
 
 @pytest.mark.parametrize("copies", [2**16 - 1, 2**16, 2**16 + 1, 2**17 + 1])

@@ -243,7 +243,7 @@ def run_out_to_the_last_byte():
     import psutil
 
     from pgcompile._base.limits import Budget
-    from pgcompile.circuit.cutsets.zdd import Diagram
+    from pgcompile.circuit.cutsets.zdd import Zdd
 
     malloc, sizes = ctypes.CDLL(None).malloc, [1 << 16, *range(1024, 0, -8)]
     malloc.restype = ctypes.c_void_p
@@ -251,13 +251,13 @@ def run_out_to_the_last_byte():
 
     def attempt(budget):
         with budget:
-            kept = [Diagram(budget)]
+            kept = [Zdd(budget)]
             resource.setrlimit(resource.RLIMIT_AS, (psutil.Process().memory_info().vms, most))
             for size in sizes:
                 while malloc(size):
                     pass
             try:
-                kept.append(Diagram(budget))
+                kept.append(Zdd(budget))
             except MemoryError as error:
                 resource.setrlimit(resource.RLIMIT_AS, (most, most))
                 print(error)

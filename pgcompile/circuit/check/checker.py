@@ -1,22 +1,27 @@
 # distutils: language = c++
-"""The structure checker. It shares no code with the compilers or with the evaluation passes."""
+# cython: infer_types=True
+"""The structure checker. It shares no logic with the compilers or with the evaluation passes."""
 
 from collections.abc import Sequence
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import cython
 import numpy as np
-from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.views import IndexView
+from cython.cimports.pgcompile.circuit.view import NodeView
 
 from pgcompile.circuit.check.layout import check_layout
 from pgcompile.circuit.leaves import Leaves
 from pgcompile.circuit.nodes import FALSE, FIRST_LEAF, Nodes
 from pgcompile.errors import CheckFailed
 
+if TYPE_CHECKING:
+    from cython.cimports.pgcompile.circuit.check.checker import Representative
+
 NONE = cython.declare(cython.uint, 0xFFFFFFFF)
-# Scopes are compared a chunk of choices at a time: a cache line a block, if that fits this size.
+# Scopes are bit sets over a window of the choices at a time. A block gets this many words of 64
+# choices, or fewer if all blocks together would take more than this many bytes.
 MAX_WORDS = 8
 SCOPE_BYTES = 1 << 28
 
@@ -48,23 +53,18 @@ def check_safety(leaves: Leaves, nodes: Nodes, roots: Sequence[int], budget: Bud
     scopes[FIRST_LEAF : nodes.first] = np.repeat(choices, np.diff(leaves.choice_start))
     whole: cython.ulonglong = choices.sum()
     scope: cython.ulonglong[::1] = scopes
-    start: IndexView = nodes.start
-    left: IndexView = nodes.left
-    right: IndexView = nodes.right
-    first: cython.Py_ssize_t = nodes.first
-    node: cython.Py_ssize_t
-    product: cython.Py_ssize_t
+    view: NodeView = NodeView(nodes, budget)
     with cython.nogil:
-        for node in range(first, scope.shape[0]):
-            begin: cython.Py_ssize_t = start[node - first]
-            end: cython.Py_ssize_t = start[node - first + 1]
+        for node in range(view.first, view.stop):
+            begin, end = view.begin(node), view.end(node)
             own: cython.ulonglong = 0
             uneven: cython.bint = False
             for product in range(begin, end):
-                if not (0 < left[product] < node and 0 < right[product] < node):
+                left, right = view.left[product], view.right[product]
+                if not (0 < left < node and 0 < right < node):
                     with cython.gil:
                         raise CheckFailed(f"node {node} has a factor that is false or not earlier")
-                joined: cython.ulonglong = scope[left[product]] + scope[right[product]]
+                joined: cython.ulonglong = scope[left] + scope[right]
                 uneven |= (product > begin) & (joined != own)
                 own = joined
             if uneven or own > whole or (own == 0 and end - begin > 1):
@@ -85,30 +85,21 @@ def only_decisions(leaves: Leaves, nodes: Nodes, root: int, budget: Budget) -> b
     )
     decided_at: cython.uint[::1] = np.zeros(nodes.first, dtype=np.uint32)
     used: cython.uchar[::1] = np.zeros(len(nodes), dtype=np.uint8)
-    start: IndexView = nodes.start
-    left: IndexView = nodes.left
-    right: IndexView = nodes.right
-    first: cython.Py_ssize_t = nodes.first
+    view: NodeView = NodeView(nodes, budget)
     top: cython.Py_ssize_t = root
     used[top] = True
-    node: cython.Py_ssize_t
-    product: cython.Py_ssize_t
     with cython.nogil:
-        for node in range(top, first - 1, -1):
+        for node in range(top, view.first - 1, -1):
             if not used[node]:
                 continue
-            begin: cython.Py_ssize_t = start[node - first]
-            end: cython.Py_ssize_t = start[node - first + 1]
+            begin, end = view.begin(node), view.end(node)
             for product in range(begin, end):
-                leaf: cython.uint = left[product]
-                used[leaf] = used[right[product]] = True
+                leaf = view.left[product]
+                used[leaf] = used[view.right[product]] = True
                 if end - begin == 1:
                     break
-                if (
-                    leaf >= first
-                    or choice_of[leaf] != choice_of[left[begin]]
-                    or decided_at[leaf] == node
-                ):
+                fresh: cython.bint = leaf < view.first and decided_at[leaf] != node
+                if not fresh or choice_of[leaf] != choice_of[view.left[begin]]:
                     with cython.gil:
                         return False
                 decided_at[leaf] = node
@@ -118,34 +109,10 @@ def only_decisions(leaves: Leaves, nodes: Nodes, root: int, budget: Budget) -> b
 
 @cython.final
 @cython.cclass
-class _Checker:
-    leaves: Any
-    nodes: Any
-    budget: Budget
-    first: cython.Py_ssize_t
-    start: IndexView
-    left: IndexView
-    right: IndexView
-    # Blocks 0 and 1 are the constants, and block FIRST_LEAF + c is choice c.
-    block_of: IndexView
-    block_start: IndexView
-    # The products of the block at hand, as one linked list for each left factor.
-    head: cython.uint[::1]
-    following: cython.uint[::1]
-    # For each node, the head of the last list in which it was a right factor.
-    seen_in: cython.uint[::1]
-    # A kept product stands for all those of its block whose factors lie in the same two blocks.
-    kept: vector[cython.uint]
-    kept_block: vector[cython.uint]
-    kept_left: vector[cython.uint]
-    kept_right: vector[cython.uint]
-    # The first product that breaks the witness rule.
-    unproved: cython.uint
-
+class _Checker(NodeView):
     def __init__(self, leaves: Leaves, nodes: Nodes, budget: Budget) -> None:
-        self.leaves, self.nodes, self.budget = leaves, nodes, budget
-        self.first = nodes.first
-        self.start, self.left, self.right = nodes.start, nodes.left, nodes.right
+        self.leaves, self.nodes = leaves, nodes
+        super().__init__(nodes, budget)
         budget.claim(24 * len(nodes))
         inside = np.zeros(len(nodes) + 1, dtype=np.int8)
         inside[nodes.blocks[:, 0] + 1] += 1
@@ -170,13 +137,10 @@ class _Checker:
             for block in range(self.block_of[self.first], self.block_start.shape[0] - 1):
                 self._check_block(block)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
     def _check_block(self, block: cython.Py_ssize_t) -> cython.int:
         node: cython.uint = self.block_start[block]
-        begin: cython.uint = self.start[node - self.first]
-        end: cython.uint = self.start[self.block_start[block + 1] - self.first]
+        begin: cython.uint = self.begin(node)
+        end: cython.uint = self.begin(self.block_start[block + 1])
         product: cython.uint
         for product in range(begin, end):
             left: cython.uint = self.left[product]
@@ -194,9 +158,6 @@ class _Checker:
                 self._check_list(block, begin, self.left[product])
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
     def _check_list(
         self, block: cython.Py_ssize_t, begin: cython.uint, left: cython.uint
     ) -> cython.int:
@@ -210,28 +171,21 @@ class _Checker:
             if apart or self.seen_in[right] == head:
                 self.unproved = min(self.unproved, head)
             self.seen_in[right] = head
-            self._keep(product, block, self.block_of[left], self.block_of[right])
+            self._keep(Representative(product, block, self.block_of[left], self.block_of[right]))
             product = self.following[product - begin]
             self.budget.poll(4)
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _keep(
-        self, product: cython.uint, block: cython.uint, left: cython.uint, right: cython.uint
-    ) -> cython.int:
+    def _keep(self, found: Representative) -> cython.int:
+        """Keep a product, unless the last one kept stands for it."""
         if (
-            self.kept.empty()
-            or self.kept_block.back() != block
-            or self.kept_left.back() != left
-            or self.kept_right.back() != right
+            self.representatives.empty()
+            or self.representatives.back().block != found.block
+            or self.representatives.back().left_block != found.left_block
+            or self.representatives.back().right_block != found.right_block
         ):
-            self.budget.claim(32)
-            self.kept.push_back(product)
-            self.kept_block.push_back(block)
-            self.kept_left.push_back(left)
-            self.kept_right.push_back(right)
+            self.budget.claim(2 * cython.sizeof(Representative))
+            self.representatives.push_back(found)
         return 0
 
     def check_scopes(self, roots: list[int]) -> None:
@@ -243,29 +197,24 @@ class _Checker:
         root: cython.Py_ssize_t
         for low in range(0, choices, 64 * words):
             bits = np.arange(min(64 * words, choices - low))
-            chunk = scopes[FIRST_LEAF + low :][: len(bits)]
-            chunk[bits, bits // 64] = np.uint64(1) << (bits % 64).astype(np.uint64)
-            self._check_chunk(scopes, low)
+            window = scopes[FIRST_LEAF + low :][: len(bits)]
+            window[bits, bits // 64] = np.uint64(1) << (bits % 64).astype(np.uint64)
+            self._check_window(scopes, low)
             for root in roots:
-                missing = np.bitwise_or.reduce(chunk) & ~scopes[self.block_of[root]]
+                missing = np.bitwise_or.reduce(window) & ~scopes[self.block_of[root]]
                 for word in np.flatnonzero(missing):
                     name = self._variable(low + 64 * int(word), int(missing[word]))
                     raise CheckFailed(f"the root, node {root}, is not smooth: it lacks {name}")
-            chunk[:] = 0
+            window[:] = 0
 
-    @cython.cfunc
-    @cython.exceptval(-1)
-    def _check_chunk(self, scope: cython.ulonglong[:, ::1], low: cython.Py_ssize_t) -> cython.int:
+    def _check_window(self, scope: cython.ulonglong[:, ::1], low: cython.Py_ssize_t) -> cython.int:
         previous: cython.uint = NONE
-        index: cython.size_t
-        word: cython.Py_ssize_t
         with cython.nogil:
-            for index in range(self.kept.size()):
-                product: cython.uint = self.kept[index]
-                block: cython.uint = self.kept_block[index]
+            for kept in self.representatives:
+                product, block = kept.product, kept.block
                 for word in range(scope.shape[1]):
-                    left: cython.ulonglong = scope[self.kept_left[index], word]
-                    right: cython.ulonglong = scope[self.kept_right[index], word]
+                    left: cython.ulonglong = scope[kept.left_block, word]
+                    right: cython.ulonglong = scope[kept.right_block, word]
                     if left & right:
                         with cython.gil:
                             name = self._variable(low + 64 * word, left & right)

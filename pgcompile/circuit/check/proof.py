@@ -42,7 +42,7 @@ def prove(
     budget.claim(BYTES_PER_GATE * (len(nodes) + len(nodes.left) + len(formula._literals)))
     proved = ["the structure"]
     try:
-        with _Gates(formula.num_vars, budget) as solver:
+        with _GateSolver(formula.num_vars, budget) as solver:
             outputs = _encode(solver, leaves, nodes, shown)
             proof = _Proof(solver, formula)
             proof.keeps_plain_clauses(outputs[root])
@@ -62,17 +62,17 @@ def prove(
         raise TimeLimitExceeded(f"{error}; proved so far: {', '.join(proved)}") from None
 
 
-class _Gates:
+class _GateSolver:
     """A SAT solver with gates that are equivalent to their definitions."""
 
     def __init__(self, num_vars: int, budget: Budget) -> None:
         self.budget = budget
-        self._require_room()
+        self._require_memory()
         self.solver: Any = Glucose4()
         self.true = self.last = num_vars + 1
         self.add([self.true])
 
-    def __enter__(self) -> "_Gates":
+    def __enter__(self) -> "_GateSolver":
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -115,15 +115,15 @@ class _Gates:
             answer = self.solver.solve_limited(assumptions, expect_interrupt=True)
             if answer is not None:
                 return self.solver.get_model() if answer else None
-            self._require_room()
+            self._require_memory()
 
-    def _require_room(self) -> None:
+    def _require_memory(self) -> None:
         """Glucose ends the process if an allocation fails, and at times it copies all clauses."""
         if self.budget.memory_left() < self.budget.claimed + SPARE_BYTES:
             raise MemoryLimitExceeded(f"the proof needs more than {self.budget.describe_memory()}")
 
 
-def _encode(solver: _Gates, leaves: Leaves, nodes: Nodes, shown: Sequence[int]) -> list[int]:
+def _encode(solver: _GateSolver, leaves: Leaves, nodes: Nodes, shown: Sequence[int]) -> list[int]:
     """A literal for each node."""
     renamed = dict(zip(leaves.variables.tolist(), shown, strict=True))
     literals = [renamed[v] if v > 0 else -renamed[-v] for v in leaves.literals.tolist()]
@@ -139,7 +139,7 @@ def _encode(solver: _Gates, leaves: Leaves, nodes: Nodes, shown: Sequence[int]) 
 
 
 class _Proof:
-    def __init__(self, solver: _Gates, formula: Formula) -> None:
+    def __init__(self, solver: _GateSolver, formula: Formula) -> None:
         self.solver = solver
         self.shown = formula.shown
         self.valid = solver.all_of(

@@ -8,36 +8,36 @@ from pgcompile._base.limits cimport Budget
 cdef enum:
     EMPTY = 0
     UNIT = 1
-    # No family, and the element of those two: it comes after every other.
+    # Stands for no family. It is also the element of those two, and so comes after every other.
     UNKNOWN = 0x7FFFFFFF
 
 cdef enum:
     UNION, JOIN, WITHOUT
-    # Take the last result as `a`.
+    # WITHOUT, with the last result as its `a`.
     THEN_WITHOUT
-    # With an operation: make its branch from the last two results.
+    # Added to an operation: make the node of its result from the last two results.
     BUILD = 4
 
-cdef struct Branch:
+cdef struct ZddNode:
     uint32_t element, low, high
 
-cdef struct Task:
+cdef struct ZddTask:
     uint32_t operation, a, b
 
 cdef struct Memo:
-    Task task
+    ZddTask task
     uint32_t result
 
 
 @cython.final
-cdef class Diagram:
+cdef class Zdd:
     cdef Budget budget
-    cdef vector[Branch] branches
+    cdef vector[ZddNode] nodes
     cdef vector[uint32_t] slots, results
     cdef vector[Memo] memos
-    cdef vector[Task] tasks
+    cdef vector[ZddTask] tasks
 
-    cdef Py_ssize_t branch(self, uint32_t element, uint32_t low, uint32_t high) except -1 nogil
+    cdef Py_ssize_t node(self, uint32_t element, uint32_t low, uint32_t high) except -1 nogil
     cdef Py_ssize_t apply(self, uint32_t operation, uint32_t a, uint32_t b) except -1 nogil
     cdef int _start(self, uint32_t operation, uint32_t a, uint32_t b) except -1 nogil
     cdef uint32_t _known(self, uint32_t operation, uint32_t a, uint32_t b) noexcept nogil

@@ -1,6 +1,6 @@
 # distutils: language = c++
 # cython: infer_types=True
-"""Families of sets as zero-suppressed diagrams (Minato, 1993)."""
+"""MinimalSets of sets as zero-suppressed decision diagrams, or ZDDs (Minato, 1993)."""
 
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
@@ -22,15 +22,15 @@ if TYPE_CHECKING:
         UNIT,
         UNKNOWN,
         WITHOUT,
-        Branch,
         Memo,
-        Task,
+        ZddNode,
+        ZddTask,
     )
 
 FIRST_SLOTS = cython.declare(cython.size_t, 256)
-# A table is at most half full, so the number of a branch stays below UNKNOWN.
+# The unique table is at most half full, so the number of a node stays below UNKNOWN.
 MAX_SLOTS = 1 << 31
-# A slot, and half a branch and half a memo to go with it.
+# A slot of the unique table, with half a node and half an entry of the operation cache.
 SLOT_BYTES = cython.declare(cython.size_t, 18)
 
 
@@ -46,22 +46,22 @@ def _hashed(a: uint64_t, b: uint64_t, c: uint64_t) -> cython.size_t:
 
 @cython.final
 @cython.cclass
-class Diagram:
-    """A store of families over the elements 0, 1, ... A family is the number of its top branch.
+class Zdd:
+    """A store of families over the elements 0, 1, ... A family is the number of its top node.
 
-    A branch holds the sets of `low`, and those of `high` with its element added. The elements below
+    A node holds the sets of `low`, and those of `high` with its element added. The elements below
     it are larger. Operations run on a stack of tasks, because a set can have any size.
     """
 
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
-        self.branches = vector[Branch](2, Branch(UNKNOWN, EMPTY, EMPTY))
+        self.nodes = vector[ZddNode](2, ZddNode(UNKNOWN, EMPTY, EMPTY))
         self.slots, self.memos = vector[uint32_t](), vector[Memo]()
-        self.tasks, self.results = vector[Task](), vector[uint32_t]()
+        self.tasks, self.results = vector[ZddTask](), vector[uint32_t]()
         self._resize(FIRST_SLOTS)
 
     def __len__(self) -> int:
-        return self.branches.size()
+        return self.nodes.size()
 
     def of(self, sets: Iterable[Iterable[int]]) -> int:
         """The family of `sets`."""
@@ -69,7 +69,7 @@ class Diagram:
         for members in sets:
             one: uint32_t = UNIT
             for element in sorted(members, reverse=True):
-                one = self.branch(element, EMPTY, one)
+                one = self.node(element, EMPTY, one)
             family = self.apply(UNION, family, one)
         return family
 
@@ -78,7 +78,7 @@ class Diagram:
         return self.apply(WITHOUT, family, others)
 
     def sets(self, family: int) -> Iterator[list[int]]:
-        """Each set of a family. No branch is a dead end, so a set costs no more than its size."""
+        """Each set of a family. No path is a dead end, so a set costs no more than its size."""
         members: list[int] = []
         pending = [] if family == EMPTY else [(family, 0)]
         while pending:
@@ -86,28 +86,28 @@ class Diagram:
             del members[depth:]
             at: uint32_t = top
             while at != UNIT:
-                if self.branches[at].low != EMPTY:
-                    pending.append((self.branches[at].low, len(members)))
-                members.append(self.branches[at].element)
-                at = self.branches[at].high
+                if self.nodes[at].low != EMPTY:
+                    pending.append((self.nodes[at].low, len(members)))
+                members.append(self.nodes[at].element)
+                at = self.nodes[at].high
             yield members.copy()
 
-    def branch(self, element: uint32_t, low: uint32_t, high: uint32_t) -> cython.Py_ssize_t:
+    def node(self, element: uint32_t, low: uint32_t, high: uint32_t) -> cython.Py_ssize_t:
         if high == EMPTY:
             return low
-        if 2 * self.branches.size() >= self.slots.size():
+        if 2 * self.nodes.size() >= self.slots.size():
             self._resize(2 * self.slots.size())
         slot = self._slot(element, low, high)
         if not self.slots[slot]:
-            self.slots[slot] = self.branches.size()
-            self.branches.push_back(Branch(element, low, high))
+            self.slots[slot] = self.nodes.size()
+            self.nodes.push_back(ZddNode(element, low, high))
         return self.slots[slot]
 
     def apply(self, operation: uint32_t, a: uint32_t, b: uint32_t) -> cython.Py_ssize_t:
         """UNION, WITHOUT, or JOIN: each set of a with each of b, which has other elements."""
         self._start(operation, a, b)
         while not self.tasks.empty():
-            task: Task = self.tasks.back()
+            task: ZddTask = self.tasks.back()
             self.tasks.pop_back()
             if task.operation == THEN_WITHOUT:
                 self._start(WITHOUT, self._pop(), task.b)
@@ -121,27 +121,27 @@ class Diagram:
         """Leave a result if it is at hand, and otherwise the tasks that make it."""
         steps: cython.longlong = 16
         if operation == WITHOUT:
-            while a != EMPTY and self.branches[b].element < self.branches[a].element:
-                b = self.branches[b].low
+            while a != EMPTY and self.nodes[b].element < self.nodes[a].element:
+                b = self.nodes[b].low
                 steps += 1
-        elif self.branches[b].element < self.branches[a].element:
+        elif self.nodes[b].element < self.nodes[a].element:
             a, b = b, a
         self.budget.poll(steps)
         known = self._known(operation, a, b)
         if known != UNKNOWN:
             self.results.push_back(known)
             return 0
-        upper: Branch = self.branches[a]
-        lower: Branch = self.branches[b]
+        upper: ZddNode = self.nodes[a]
+        lower: ZddNode = self.nodes[b]
         if upper.element != lower.element:
             lower.low, lower.high = b, b
             if operation == UNION:
                 lower.high = EMPTY
-        self.tasks.push_back(Task(operation | BUILD, a, b))
+        self.tasks.push_back(ZddTask(operation | BUILD, a, b))
         if operation == WITHOUT and upper.element == lower.element:
-            self.tasks.push_back(Task(THEN_WITHOUT, EMPTY, lower.low))
-        self.tasks.push_back(Task(operation, upper.high, lower.high))
-        self.tasks.push_back(Task(operation, upper.low, lower.low))
+            self.tasks.push_back(ZddTask(THEN_WITHOUT, EMPTY, lower.low))
+        self.tasks.push_back(ZddTask(operation, upper.high, lower.high))
+        self.tasks.push_back(ZddTask(operation, upper.low, lower.low))
         return 0
 
     def _known(self, operation: uint32_t, a: uint32_t, b: uint32_t) -> uint32_t:
@@ -164,9 +164,9 @@ class Diagram:
         high = self._pop()
         low = self._pop()
         result: uint32_t = a
-        if low != self.branches[a].low or high != self.branches[a].high:
-            result = self.branch(self.branches[a].element, low, high)
-        self.memos[self._memo(operation, a, b)] = Memo(Task(operation, a, b), result)
+        if low != self.nodes[a].low or high != self.nodes[a].high:
+            result = self.node(self.nodes[a].element, low, high)
+        self.memos[self._memo(operation, a, b)] = Memo(ZddTask(operation, a, b), result)
         self.results.push_back(result)
         return 0
 
@@ -179,11 +179,11 @@ class Diagram:
         return _hashed(operation, a, b) & (self.memos.size() - 1)
 
     def _slot(self, element: uint32_t, low: uint32_t, high: uint32_t) -> cython.size_t:
-        """The slot that holds a branch, or the free one where it belongs."""
+        """The slot that holds a node, or the free one where it belongs."""
         last = self.slots.size() - 1
         slot = _hashed(element, low, high) & last
         while self.slots[slot]:
-            found: Branch = self.branches[self.slots[slot]]
+            found: ZddNode = self.nodes[self.slots[slot]]
             if found.element == element and found.low == low and found.high == high:
                 break
             slot = (slot + 1) & last
@@ -195,11 +195,11 @@ class Diagram:
                 raise MemoryLimitExceeded("the sets of the next size are too many to index")
         self.budget.claim(SLOT_BYTES * slots)
         self.budget.release(SLOT_BYTES * self.slots.size())
-        self.branches.reserve(slots // 2)
-        self.memos.assign(slots // 2, Memo(Task(UNION, EMPTY, EMPTY), EMPTY))
+        self.nodes.reserve(slots // 2)
+        self.memos.assign(slots // 2, Memo(ZddTask(UNION, EMPTY, EMPTY), EMPTY))
         self.slots.assign(slots, 0)
-        for number in range(2, self.branches.size()):
-            at: Branch = self.branches[number]
+        for number in range(2, self.nodes.size()):
+            at: ZddNode = self.nodes[number]
             self.slots[self._slot(at.element, at.low, at.high)] = number
             self.budget.poll(8)
         return 0

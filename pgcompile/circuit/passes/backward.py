@@ -1,104 +1,69 @@
 # distutils: language = c++
-"""Passes from a root down to the leaves: derivatives, and random descents."""
+# cython: infer_types=True
+"""Passes from a root down to the leaves: adjoints, and random descents."""
 
 import cython
 import numpy as np
 from cython.cimports.libc.math import frexp
 from cython.cimports.libcpp.random import mt19937_64
-from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
-from cython.cimports.pgcompile._base.views import FloatView, IndexView, OffsetView
+from cython.cimports.pgcompile._base.views import FloatView, OffsetView
 from cython.cimports.pgcompile.circuit.passes.scaled import add_scaled, shifted
+from cython.cimports.pgcompile.circuit.view import NodeView
 
 from pgcompile._base.arrays import Floats, Offsets
 from pgcompile.circuit.nodes import FIRST_LEAF, Nodes
 
-# The step between doubles that are drawn uniformly from [0, 1).
+# The distance between doubles that are drawn uniformly from [0, 1).
 UNIT = cython.declare(cython.double, 2.0**-53)
-
-
-@cython.final
-@cython.cclass
-class _Evaluated:
-    """A circuit with the result of `forward_scaled`."""
-
-    budget: Budget
-    first: cython.Py_ssize_t
-    start: IndexView
-    left: IndexView
-    right: IndexView
-    mantissa: FloatView
-    exponent: OffsetView
-
-    def __init__(self, nodes: Nodes, values: tuple[Floats, Offsets], budget: Budget) -> None:
-        self.budget = budget
-        self.first = nodes.first
-        self.start, self.left, self.right = nodes.start, nodes.left, nodes.right
-        self.mantissa, self.exponent = values
 
 
 def backward_scaled(
     nodes: Nodes, values: tuple[Floats, Offsets], root: int, budget: Budget
 ) -> tuple[Floats, Offsets]:
-    """The derivative of `root` with respect to each leaf, as mantissas and binary exponents.
+    """Each leaf's adjoint, the derivative of `root` by it, as mantissas and binary exponents.
 
     `values` is the result of `forward_scaled`. Nothing is divided, so leaves may be zero.
     """
-    at: _Evaluated = _Evaluated(nodes, values, budget)
+    view: NodeView = NodeView(nodes, budget)
+    factor: FloatView = values[0]
+    places: OffsetView = values[1]
     budget.claim(16 * len(nodes))
-    mantissas, exponents = np.zeros(len(nodes)), np.zeros(len(nodes), dtype=np.int64)
-    mantissas[root] = 1.0
-    mantissa: cython.double[::1] = mantissas
-    exponent: cython.longlong[::1] = exponents
+    mantissas: cython.double[::1] = np.zeros(len(nodes))
+    exponents: cython.longlong[::1] = np.zeros(len(nodes), dtype=np.int64)
+    mantissa, exponent = cython.address(mantissas[0]), cython.address(exponents[0])
     top: cython.Py_ssize_t = root
+    mantissa[top] = 1.0
     shift: cython.int = 0
-    node: cython.Py_ssize_t
-    product: cython.Py_ssize_t
     with cython.nogil:
-        for node in range(top, at.first - 1, -1):
-            slope: cython.double = frexp(mantissa[node], cython.address(shift))
+        for node in range(top, view.first - 1, -1):
+            adjoint: cython.double = frexp(mantissa[node], cython.address(shift))
             scale: cython.longlong = exponent[node] + shift
-            if slope == 0:
+            if adjoint == 0:
                 continue
-            for product in range(at.start[node - at.first], at.start[node - at.first + 1]):
-                left: cython.uint = at.left[product]
-                right: cython.uint = at.right[product]
-                add_scaled(
-                    cython.address(mantissa[left]),
-                    cython.address(exponent[left]),
-                    slope * at.mantissa[right],
-                    scale + at.exponent[right],
-                )
-                add_scaled(
-                    cython.address(mantissa[right]),
-                    cython.address(exponent[right]),
-                    slope * at.mantissa[left],
-                    scale + at.exponent[left],
-                )
-                budget.poll(8)
+            for product in range(view.begin(node), view.end(node)):
+                a, b = view.left[product], view.right[product]
+                add_scaled(mantissa + a, exponent + a, adjoint * factor[b], scale + places[b])
+                add_scaled(mantissa + b, exponent + b, adjoint * factor[a], scale + places[a])
+            view.spend(node, 8)
     budget.release(16 * len(nodes))
-    slopes, shifts = np.frexp(mantissas[FIRST_LEAF : nodes.first])
-    return slopes, exponents[FIRST_LEAF : nodes.first] + shifts
+    adjoints, shifts = np.frexp(mantissas.base[FIRST_LEAF : nodes.first])
+    return adjoints, exponents.base[FIRST_LEAF : nodes.first] + shifts
 
 
 @cython.final
 @cython.cclass
-class Sampler:
+class Sampler(NodeView):
     """Draws models by descending from a root, taking each product in proportion to its value.
 
     `values` is the result of `forward_scaled` on weights that are not negative.
     """
 
-    at: _Evaluated
-    # The running sum of each node's terms, on the scale of that node's mantissa.
-    cumulative: cython.double[::1]
-    generator: mt19937_64
-    pending: vector[cython.uint]
-
     def __init__(
         self, nodes: Nodes, values: tuple[Floats, Offsets], seed: int, budget: Budget
     ) -> None:
-        self.at = _Evaluated(nodes, values, budget)
+        super().__init__(nodes, budget)
+        self.mantissa, self.exponent = values
         budget.claim(8 * len(nodes.left))
         self.cumulative = np.zeros(len(nodes.left))
         self.generator = mt19937_64(cython.cast(cython.ulonglong, seed))
@@ -111,24 +76,21 @@ class Sampler:
         while not self.pending.empty():
             node: cython.uint = self.pending.back()
             self.pending.pop_back()
-            if node >= self.at.first:
+            if node >= self.first:
                 product: cython.Py_ssize_t = self._pick(node)
-                self.pending.push_back(self.at.left[product])
-                self.pending.push_back(self.at.right[product])
+                self.pending.push_back(self.left[product])
+                self.pending.push_back(self.right[product])
             elif node >= first_leaf:
                 leaves.append(node - first_leaf)
-            self.at.budget.poll(32)
+            self.budget.poll(32)
         return leaves
 
-    @cython.cfunc
-    @cython.exceptval(-1)
     def _pick(self, node: cython.uint) -> cython.Py_ssize_t:
-        low: cython.Py_ssize_t = self.at.start[node - self.at.first]
-        high: cython.Py_ssize_t = self.at.start[node - self.at.first + 1] - 1
+        low, high = self.begin(node), self.end(node) - 1
         if low == high:
             return low
         if self.cumulative[high] == 0:
-            self._accumulate(node, low, high + 1)
+            self._accumulate(node)
         target: cython.double = (self.generator() >> 11) * UNIT * self.cumulative[high]
         while low < high:
             middle: cython.Py_ssize_t = (low + high) >> 1
@@ -138,20 +100,11 @@ class Sampler:
                 low = middle + 1
         return low
 
-    @cython.cfunc
-    @cython.exceptval(-1)
-    def _accumulate(
-        self, node: cython.uint, begin: cython.Py_ssize_t, end: cython.Py_ssize_t
-    ) -> cython.int:
-        total: cython.double = 0.0
-        product: cython.Py_ssize_t
-        for product in range(begin, end):
-            left: cython.uint = self.at.left[product]
-            right: cython.uint = self.at.right[product]
-            total += shifted(
-                self.at.mantissa[left] * self.at.mantissa[right],
-                self.at.exponent[left] + self.at.exponent[right] - self.at.exponent[node],
-            )
+    def _accumulate(self, node: cython.uint) -> cython.int:
+        total = 0.0
+        for product in range(self.begin(node), self.end(node)):
+            left, right = self.left[product], self.right[product]
+            places = self.exponent[left] + self.exponent[right] - self.exponent[node]
+            total += shifted(self.mantissa[left] * self.mantissa[right], places)
             self.cumulative[product] = total
-            self.at.budget.poll(4)
-        return 0
+        return self.spend(node, 4)

@@ -10,12 +10,12 @@ from pgcompile.circuit.leaves import Leaves
 from pgcompile.circuit.nodes import FALSE, FIRST_LEAF, TRUE, Nodes, check_size
 from pgcompile.circuit.passes.forward import last_readers
 
-# For a product that Python code makes: its steps, and its bytes until `finish` has copied it.
+# What one product costs: in steps, and in bytes until `finish` has copied it.
 PRODUCT_STEPS = 256
 PRODUCT_BYTES = 48
 
 
-class Builder:
+class NodeBuilder:
     def __init__(self, leaves: Leaves, budget: Budget) -> None:
         self.first = FIRST_LEAF + len(leaves)
         self.budget = budget

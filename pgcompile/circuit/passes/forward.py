@@ -1,4 +1,5 @@
 # distutils: language = c++
+# cython: infer_types=True
 """Forward passes: the value of every node, given the values of the leaves."""
 
 from collections.abc import Sequence
@@ -10,35 +11,31 @@ from cython.cimports.libc.math import INFINITY, frexp
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.views import IndexView
 from cython.cimports.pgcompile.circuit.passes.scaled import add_scaled
+from cython.cimports.pgcompile.circuit.view import NodeView
 
 from pgcompile._base.arrays import Floats, Indices, Offsets
 from pgcompile.circuit.nodes import FIRST_LEAF, Nodes
 
 NODES_BETWEEN_POLLS = cython.declare(cython.Py_ssize_t, 4096)
-# What a product of Python objects counts as, in steps. Their size is unknown, so this errs high.
+# The steps that one product of Python objects counts as. Their size is unknown, so this errs high.
 OBJECT_STEPS = cython.declare(cython.longlong, 4096)
 
 
 def forward(nodes: Nodes, leaf_values: Floats, budget: Budget) -> Floats:
     """Evaluate in doubles, which may underflow or overflow."""
-    values = _seeded(nodes, leaf_values)
-    start: IndexView = nodes.start
-    left: IndexView = nodes.left
-    right: IndexView = nodes.right
+    values = _with_leaves(nodes, leaf_values)
+    view: NodeView = NodeView(nodes, budget)
     value: cython.double[::1] = values
-    first: cython.Py_ssize_t = nodes.first
-    done: cython.Py_ssize_t = 0
-    node: cython.Py_ssize_t
-    product: cython.Py_ssize_t
+    done = view.first
     with cython.nogil:
-        while done < start.shape[0] - 1:
-            stop: cython.Py_ssize_t = min(done + NODES_BETWEEN_POLLS, start.shape[0] - 1)
+        while done < view.stop:
+            stop = min(done + NODES_BETWEEN_POLLS, view.stop)
             for node in range(done, stop):
-                total: cython.double = 0.0
-                for product in range(start[node], start[node + 1]):
-                    total += value[left[product]] * value[right[product]]
-                value[first + node] = total
-            budget.poll(start[stop] - start[done])
+                total = 0.0
+                for product in range(view.begin(node), view.end(node)):
+                    total += value[view.left[product]] * value[view.right[product]]
+                value[node] = total
+            budget.poll(view.end(stop - 1) - view.begin(done))
             done = stop
     return values
 
@@ -47,50 +44,40 @@ def forward_scaled(
     nodes: Nodes, leaf_values: Floats, budget: Budget, *, leaf_exponents: Offsets | int = 0
 ) -> tuple[Floats, Offsets]:
     """Evaluate with a separate exponent, so that node i is `mantissas[i] * 2**exponents[i]`."""
-    mantissas, narrow = np.frexp(_seeded(nodes, leaf_values, np.zeros))
+    mantissas, narrow = np.frexp(_with_leaves(nodes, leaf_values, np.zeros))
     exponents = narrow.astype(np.int64)
     exponents[FIRST_LEAF : nodes.first] += leaf_exponents
-    start: IndexView = nodes.start
-    left: IndexView = nodes.left
-    right: IndexView = nodes.right
+    view: NodeView = NodeView(nodes, budget)
     mantissa: cython.double[::1] = mantissas
     exponent: cython.longlong[::1] = exponents
-    first: cython.Py_ssize_t = nodes.first
     shift: cython.int = 0
-    node: cython.Py_ssize_t
-    product: cython.Py_ssize_t
     with cython.nogil:
-        for node in range(start.shape[0] - 1):
+        for node in range(view.first, view.stop):
             total: cython.double = 0.0
             scale: cython.longlong = 0
-            for product in range(start[node], start[node + 1]):
-                term: cython.double = mantissa[left[product]] * mantissa[right[product]]
-                places: cython.longlong = exponent[left[product]] + exponent[right[product]]
+            for product in range(view.begin(node), view.end(node)):
+                left, right = view.left[product], view.right[product]
+                term, places = mantissa[left] * mantissa[right], exponent[left] + exponent[right]
                 add_scaled(cython.address(total), cython.address(scale), term, places)
-            mantissa[first + node] = frexp(total, cython.address(shift))
-            exponent[first + node] = scale + shift
-            budget.poll(4 * (start[node + 1] - start[node]))
+            mantissa[node] = frexp(total, cython.address(shift))
+            exponent[node] = scale + shift
+            view.spend(node, 4)
     return mantissas, exponents
 
 
 def forward_max(nodes: Nodes, leaf_logs: Floats, budget: Budget) -> Floats:
     """The logarithm of the weight of each node's heaviest model."""
-    values = _seeded(nodes, leaf_logs)
+    values = _with_leaves(nodes, leaf_logs)
     values[:FIRST_LEAF] = -np.inf, 0.0
-    start: IndexView = nodes.start
-    left: IndexView = nodes.left
-    right: IndexView = nodes.right
+    view: NodeView = NodeView(nodes, budget)
     value: cython.double[::1] = values
-    first: cython.Py_ssize_t = nodes.first
-    node: cython.Py_ssize_t
-    product: cython.Py_ssize_t
     with cython.nogil:
-        for node in range(start.shape[0] - 1):
+        for node in range(view.first, view.stop):
             best: cython.double = -INFINITY
-            for product in range(start[node], start[node + 1]):
-                best = max(best, value[left[product]] + value[right[product]])
-            value[first + node] = best
-            budget.poll(start[node + 1] - start[node])
+            for product in range(view.begin(node), view.end(node)):
+                best = max(best, value[view.left[product]] + value[view.right[product]])
+            value[node] = best
+            view.spend(node, 1)
     return values
 
 
@@ -104,27 +91,22 @@ def forward_exact(nodes: Nodes, leaf_values: Sequence[Any], root: int, budget: B
     last: IndexView = last_readers(nodes, root, budget)
     values: list[Any] = [None] * len(nodes)
     values[: nodes.first] = [0, 1, *leaf_values]
-    start: IndexView = nodes.start
-    left: IndexView = nodes.left
-    right: IndexView = nodes.right
-    first: cython.Py_ssize_t = nodes.first
+    view: NodeView = NodeView(nodes, budget)
     stop: cython.Py_ssize_t = root + 1
-    node: cython.Py_ssize_t
-    product: cython.Py_ssize_t
-    for node in range(first, stop):
+    for node in range(view.first, stop):
         if not last[node]:
             continue
-        total = None
-        for product in range(start[node - first], start[node - first + 1]):
-            term = values[left[product]] * values[right[product]]
+        total: Any = None
+        for product in range(view.begin(node), view.end(node)):
+            term = values[view.left[product]] * values[view.right[product]]
             total = term if total is None else total + term
             budget.poll(OBJECT_STEPS)
         values[node] = total
-        for product in range(start[node - first], start[node - first + 1]):
-            if last[left[product]] == node:
-                values[left[product]] = None
-            if last[right[product]] == node:
-                values[right[product]] = None
+        for product in range(view.begin(node), view.end(node)):
+            if last[view.left[product]] == node:
+                values[view.left[product]] = None
+            if last[view.right[product]] == node:
+                values[view.right[product]] = None
     budget.release(12 * len(nodes))
     return values[root]
 
@@ -137,27 +119,22 @@ def last_readers(nodes: Nodes, root: int, budget: Budget) -> Indices:
     readers = np.zeros(len(nodes), dtype=np.uint32)
     readers[root] = root
     last: cython.uint[::1] = readers
-    start: IndexView = nodes.start
-    left: IndexView = nodes.left
-    right: IndexView = nodes.right
-    first: cython.Py_ssize_t = nodes.first
+    view: NodeView = NodeView(nodes, budget)
     top: cython.Py_ssize_t = root
-    node: cython.Py_ssize_t
-    product: cython.Py_ssize_t
     with cython.nogil:
-        for node in range(top, first - 1, -1):
+        for node in range(top, view.first - 1, -1):
             if not last[node]:
                 continue
-            for product in range(start[node - first], start[node - first + 1]):
-                if not last[left[product]]:
-                    last[left[product]] = node
-                if not last[right[product]]:
-                    last[right[product]] = node
-            budget.poll(start[node - first + 1] - start[node - first])
+            for product in range(view.begin(node), view.end(node)):
+                if not last[view.left[product]]:
+                    last[view.left[product]] = node
+                if not last[view.right[product]]:
+                    last[view.right[product]] = node
+            view.spend(node, 1)
     return readers
 
 
-def _seeded(nodes: Nodes, leaf_values: Floats, allocate: Any = np.empty) -> Floats:
+def _with_leaves(nodes: Nodes, leaf_values: Floats, allocate: Any = np.empty) -> Floats:
     values = allocate(len(nodes))
     values[:FIRST_LEAF] = 0.0, 1.0
     values[FIRST_LEAF : nodes.first] = leaf_values

@@ -7,72 +7,49 @@ as many points as there are coefficients, modulo a few primes, in machine words 
 a time. Interpolation gives the coefficients' residues, and those give the integers.
 """
 
+from typing import TYPE_CHECKING
+
 import cython
 import numpy as np
 from cython.cimports.libc.math import frexp
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 from cython.cimports.pgcompile._base.limits import Budget
-from cython.cimports.pgcompile._base.views import FloatView, IndexView, OffsetView
+from cython.cimports.pgcompile._base.views import FloatView, OffsetView
 from cython.cimports.pgcompile.circuit.passes.scaled import add_scaled
+from cython.cimports.pgcompile.circuit.view import NodeView
 
 from pgcompile._base.arrays import Floats, Indices, Offsets
 from pgcompile.circuit.nodes import FIRST_LEAF, TRUE, Nodes
 
-# Primes are below 2**PRIME_BITS, so that 64 bits hold a folded sum and TERMS_A_FOLD more products.
+if TYPE_CHECKING:
+    from cython.cimports.pgcompile.circuit.passes.residues import POINTS
+
 PRIME_BITS = 30
-TERMS_A_FOLD = cython.declare(cython.size_t, 12)
+# With primes that small, 64 bits hold a partly reduced sum and this many more products.
+TERMS_BETWEEN_REDUCTIONS = cython.declare(cython.Py_ssize_t, 12)
 # A node has one cache line of values.
 NODE_BYTES = 64
 
 
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _lanes() -> cython.size_t:
-    """The points in one pass: a cache line a node. As a function, C sees it as a constant."""
-    return 16
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
 def _times(a: uint32_t, b: uint32_t) -> uint64_t:
     return cython.cast(uint64_t, a) * b
 
 
 @cython.final
 @cython.cclass
-class Interpolator:
+class Interpolator(NodeView):
     """The polynomial of a root when leaf 2i is x and leaf 2i + 1 is 1.
 
     `used` lists the inner nodes under the root, ascending. The polynomial must be `x**lowest` times
     one with `terms` coefficients. Values are kept in Montgomery's form, multiplied by 2**32.
     """
 
-    budget: Budget
-    first: cython.size_t
-    root: cython.size_t
-    start: IndexView
-    left: IndexView
-    right: IndexView
-    used: IndexView
-    lowest: uint64_t
-    terms: cython.size_t
-    values: cython.uint[:, ::1]
-    prime: uint32_t
-    one: uint32_t
-    negated_inverse: uint32_t
-
     def __init__(
         self, nodes: Nodes, root: int, used: Indices, lowest: int, terms: int, budget: Budget
     ) -> None:
-        self.budget = budget
-        self.first, self.root, self.used = nodes.first, root, used
-        self.start, self.left, self.right = nodes.start, nodes.left, nodes.right
-        self.lowest, self.terms = lowest, terms
-        self.values = np.zeros((len(nodes), _lanes()), dtype=np.uint32)
+        super().__init__(nodes, budget)
+        self.root, self.used, self.lowest, self.terms = root, used, lowest, terms
+        self.values = np.zeros((len(nodes), POINTS), dtype=np.uint32)
 
     def coefficients(self, prime: int) -> Indices:
         """The `terms` coefficients modulo an odd prime that is larger than `terms`."""
@@ -80,49 +57,43 @@ class Interpolator:
         self.negated_inverse = -pow(prime, -1, 1 << 32) % (1 << 32)
         values = np.asarray(self.values)
         values[TRUE] = values[FIRST_LEAF + 1 : self.first : 2] = self.one
-        found = np.empty(self.terms + _lanes(), dtype=np.uint32)
-        for done in range(0, self.terms, _lanes()):
-            points = np.arange(done + 1, done + 1 + _lanes(), dtype=np.uint64)
+        found = np.empty(self.terms + POINTS, dtype=np.uint32)
+        for done in range(0, self.terms, POINTS):
+            points = np.arange(done + 1, done + 1 + POINTS, dtype=np.uint64)
             values[FIRST_LEAF : self.first : 2] = (points * self.one % prime).astype(np.uint32)
             with cython.nogil:
                 self._evaluate()
-            found[done : done + _lanes()] = values[self.root]
+            found[done : done + POINTS] = values[self.root]
         samples: cython.uint[::1] = found
         with cython.nogil:
             self._interpolate(cython.address(samples[0]))
         return found[: self.terms]
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
     def _evaluate(self) -> cython.int:
-        sums = cython.declare(uint64_t[16])
+        sums = cython.declare(uint64_t[POINTS])
         values = cython.address(self.values[0, 0])
         prime, one, negated_inverse = self.prime, self.one, self.negated_inverse
+        lane: cython.size_t
         for index in range(self.used.shape[0]):
             node: cython.size_t = self.used[index]
-            begin: cython.size_t = self.start[node - self.first]
-            end: cython.size_t = self.start[node - self.first + 1]
-            self.budget.poll(4 * (end - begin))
-            for lane in range(_lanes()):
+            begin, end = self.begin(node), self.end(node)
+            self.spend(node, 4)
+            for lane in range(POINTS):
                 sums[lane] = 0
             while begin < end:
-                stop = min(begin + TERMS_A_FOLD, end)
+                stop = min(begin + TERMS_BETWEEN_REDUCTIONS, end)
                 for product in range(begin, stop):
-                    a = values + _lanes() * self.left[product]
-                    b = values + _lanes() * self.right[product]
-                    for lane in range(_lanes()):
+                    a = values + POINTS * cython.cast(cython.size_t, self.left[product])
+                    b = values + POINTS * cython.cast(cython.size_t, self.right[product])
+                    for lane in range(POINTS):
                         sums[lane] += _times(a[lane], b[lane])
-                for lane in range(_lanes()):
+                for lane in range(POINTS):
                     sums[lane] = cython.cast(uint32_t, sums[lane]) + _times(sums[lane] >> 32, one)
                 begin = stop
-            for lane in range(_lanes()):
-                values[_lanes() * node + lane] = _reduced(sums[lane], prime, negated_inverse)
+            for lane in range(POINTS):
+                values[POINTS * node + lane] = _reduced(sums[lane], prime, negated_inverse)
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
     def _interpolate(self, samples: cython.p_uint) -> cython.int:
         """Turn the values at 1, 2, ... into plain coefficients in place, by Newton's method."""
         prime, negated_inverse, terms = self.prime, self.negated_inverse, self.terms
@@ -147,9 +118,6 @@ class Interpolator:
             self.budget.poll(terms)
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _power(self, base: uint32_t, exponent: uint64_t) -> uint32_t:
         """A power of a plain number other than 0."""
         power: uint32_t = 1
@@ -162,20 +130,12 @@ class Interpolator:
         return power
 
 
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
 def _reduced(value: uint64_t, prime: uint32_t, negated_inverse: uint32_t) -> uint32_t:
     """`value / 2**32` modulo the prime, for a value below `prime * 2**32`."""
     multiple: uint32_t = cython.cast(uint32_t, value) * negated_inverse
     return _minus((value + _times(multiple, prime)) >> 32, prime, prime)
 
 
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
 def _minus(a: uint32_t, b: uint32_t, prime: uint32_t) -> uint32_t:
     difference: uint32_t = a - b
     return difference + (prime & (0 - (difference >> 31)))
@@ -185,28 +145,25 @@ def counts_by_leaf(nodes: Nodes, root: int, prime: int, budget: Budget) -> Indic
     """How many models of `root` take each leaf, modulo a prime."""
     found = np.zeros(len(nodes), dtype=np.uint32)
     found[root] = 1
-    above: cython.uint[::1] = found
-    below: cython.uint[::1] = np.sign(np.arange(len(nodes), dtype=np.uint32))
-    start: IndexView = nodes.start
-    left: IndexView = nodes.left
-    right: IndexView = nodes.right
-    first: cython.Py_ssize_t = nodes.first
-    inner: cython.Py_ssize_t = root + 1 - nodes.first
+    adjoint: cython.uint[::1] = found
+    count: cython.uint[::1] = np.sign(np.arange(len(nodes), dtype=np.uint32))
+    view: NodeView = NodeView(nodes, budget)
+    top: cython.Py_ssize_t = root
     modulus: uint64_t = prime
     with cython.nogil:
-        for node in range(inner):
+        for node in range(view.first, top + 1):
             total: uint64_t = 0
-            for product in range(start[node], start[node + 1]):
-                total += _times(below[left[product]], below[right[product]]) % modulus
-            below[first + node] = total % modulus
-            budget.poll(2 * (start[node + 1] - start[node]))
-        for node in range(inner - 1, -1, -1):
-            ways = above[first + node]
-            for product in range(start[node], start[node + 1] if ways else 0):
-                a, b = left[product], right[product]
-                above[a] = (above[a] + _times(ways, below[b])) % modulus
-                above[b] = (above[b] + _times(ways, below[a])) % modulus
-            budget.poll(4 * (start[node + 1] - start[node]))
+            for product in range(view.begin(node), view.end(node)):
+                total += _times(count[view.left[product]], count[view.right[product]]) % modulus
+            count[node] = total % modulus
+            view.spend(node, 2)
+        for node in range(top, view.first - 1, -1):
+            ways = adjoint[node]
+            for product in range(view.begin(node), view.end(node) if ways else 0):
+                a, b = view.left[product], view.right[product]
+                adjoint[a] = (adjoint[a] + _times(ways, count[b])) % modulus
+                adjoint[b] = (adjoint[b] + _times(ways, count[a])) % modulus
+            view.spend(node, 4)
     return found[FIRST_LEAF : nodes.first]
 
 

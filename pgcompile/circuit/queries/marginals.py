@@ -23,9 +23,9 @@ def marginals(
     mantissas, exponents = split_exponents(weights)
     budget.claim(20 * len(nodes))
     values = forward_scaled(nodes, mantissas, budget, leaf_exponents=exponents)
-    slopes, places = backward_scaled(nodes, values, root, budget)
+    adjoints, places = backward_scaled(nodes, values, root, budget)
     shifts = np.clip(exponents + places - values[1][root], -MAX_SHIFT, MAX_SHIFT)
-    shares = np.ldexp(mantissas * slopes, shifts.astype(np.int32))
+    shares = np.ldexp(mantissas * adjoints, shifts.astype(np.int32))
     # The shares of a choice add up to the count. Dividing by their sum makes a forced literal 1.
     totals = choice_totals(leaves, shares)
     if values[0][root] == 0 or not totals.all():

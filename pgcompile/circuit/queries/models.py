@@ -49,7 +49,7 @@ def most_probable(
             pending += int(left[product]), int(right[product])
         elif node >= FIRST_LEAF:
             taken.append(node - FIRST_LEAF)
-    return _Speller(leaves).model(taken), _product(weights[taken].tolist(), is_exact(weights))
+    return _ModelMaker(leaves).model(taken), _product(weights[taken].tolist(), is_exact(weights))
 
 
 def checked_draws(k: Any, seed: Any) -> tuple[int, int]:
@@ -69,8 +69,8 @@ def sample(
     values = forward_scaled(nodes, mantissas, budget, leaf_exponents=exponents)
     if values[0][root] == 0:
         raise InvalidInput("the weighted count is zero, so there is no model to sample")
-    sampler, speller = Sampler(nodes, values, state, budget), _Speller(leaves)
-    return [speller.model(sampler.draw(root)) for _ in range(count)]
+    sampler, maker = Sampler(nodes, values, state, budget), _ModelMaker(leaves)
+    return [maker.model(sampler.draw(root)) for _ in range(count)]
 
 
 def enumerate_models(leaves: Leaves, nodes: Nodes, root: int, allowed: Mask) -> Iterator[Model]:
@@ -87,7 +87,7 @@ def enumerate_models(leaves: Leaves, nodes: Nodes, root: int, allowed: Mask) -> 
         keep = satisfiable[left] & satisfiable[right]
         return left[keep].data, right[keep].data
 
-    speller = _Speller(leaves)
+    maker = _ModelMaker(leaves)
     taken: list[int] = []
     # Where to resume: the nodes still to expand as a linked list, the term to take at the first
     # of them, and how many leaves were taken by then.
@@ -105,10 +105,10 @@ def enumerate_models(leaves: Leaves, nodes: Nodes, root: int, allowed: Mask) -> 
             elif node >= FIRST_LEAF:
                 taken.append(node - FIRST_LEAF)
             pending = rest
-        yield speller.model(taken)
+        yield maker.model(taken)
 
 
-class _Speller:
+class _ModelMaker:
     """Turns one leaf of each choice into one literal for each variable."""
 
     def __init__(self, leaves: Leaves) -> None:

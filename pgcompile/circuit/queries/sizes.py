@@ -25,10 +25,10 @@ def counts_by_size(nodes: Nodes, root: int, complement: int, budget: Budget) -> 
     """
     choices = (nodes.first - FIRST_LEAF) // 2
     budget.claim(32 * len(nodes))
-    sides = [_Side(nodes, node, budget) for node in (root, complement)]
-    if sides[0].cost <= sides[1].cost:
-        return sides[0].counts(choices)
-    return [a - b for a, b in zip(binomials(choices), sides[1].counts(choices), strict=True)]
+    counters = [_Counter(nodes, node, budget) for node in (root, complement)]
+    if counters[0].cost <= counters[1].cost:
+        return counters[0].counts(choices)
+    return [a - b for a, b in zip(binomials(choices), counters[1].counts(choices), strict=True)]
 
 
 def binomials(n: int) -> Iterator[int]:
@@ -36,7 +36,7 @@ def binomials(n: int) -> Iterator[int]:
     return accumulate(range(n), lambda ways, k: ways * (n - k) // (k + 1), initial=1)
 
 
-class _Side:
+class _Counter:
     """One root, with the range of its models' sizes and a bound on the bits of their number."""
 
     def __init__(self, nodes: Nodes, root: int, budget: Budget) -> None:
@@ -63,7 +63,9 @@ class _Side:
         primes = enough_primes(self.bits)
         threads = min(worker_count(), len(primes)) if self.cost > LEAST_COST_FOR_THREADS else 1
         self.budget.claim(threads * NODE_BYTES * len(self.nodes) + 12 * self.terms * len(primes))
-        with closing(run_chunks(_Side._residues, Parcel(self), primes, threads=threads)) as columns:
+        with closing(
+            run_chunks(_Counter._residues, Parcel(self), primes, threads=threads)
+        ) as columns:
             return _from_residues(np.column_stack(list(columns)), primes)
 
     def _residues(self, prime: int, budget: Budget) -> Indices:

@@ -22,7 +22,7 @@ OTHER_PROBLEMS = {
 LONGEST_INTEGER = 30
 
 
-class Header(NamedTuple):
+class DimacsHeader(NamedTuple):
     line: int
     kind: bytes
     num_vars: int
@@ -42,10 +42,10 @@ class Directives:
     """What the directives of a file say, each checked by itself."""
 
     def __init__(self, lines: Iterable[tuple[int, list[bytes]]]) -> None:
-        self.header: Header | None = None
+        self.header: DimacsHeader | None = None
         self.shown: set[int] | None = None
         self.distributions: list[list[Weight]] = []
-        # Arjun's further variables that the shown ones define, and its factor of the count.
+        # From the preprocessor Arjun: variables that the shown ones define, and the count's factor.
         self.defined: set[int] = set()
         self.multiplier: Multiplier | None = None
         # The words of miniC2D's list of weights, each with its line.
@@ -91,7 +91,7 @@ class Directives:
                 f"the header claims {quoted(words[1])} variables: the limit is {MAX_VARIABLES:,}"
             )
         counts = _integer(words[1], "a count"), _integer(words[2], "a count")
-        header = Header(self._line, words[0], *counts, len(words) > 3)
+        header = DimacsHeader(self._line, words[0], *counts, len(words) > 3)
         if self.header is None:
             self.header = header
         elif (header.kind, header.num_vars) != (self.header.kind, self.header.num_vars):

@@ -7,9 +7,9 @@ import numpy as np
 from pgcompile._base.arrays import Ints, Offsets
 from pgcompile._base.text import TEXT_LIMIT, File, naming, read_ascii, warn
 from pgcompile.errors import FormatError
-from pgcompile.formula.dimacs.directives import Directives, Header
+from pgcompile.formula.dimacs.directives import DimacsHeader, Directives
 from pgcompile.formula.dimacs.multiplier import multiplied
-from pgcompile.formula.dimacs.scan import Scan
+from pgcompile.formula.dimacs.scan import DimacsScan
 from pgcompile.formula.dimacs.weights import FileWeights, rounded_if_whole
 from pgcompile.formula.formula import Formula
 from pgcompile.formula.weights import weight_array
@@ -42,7 +42,7 @@ def read_dimacs(path: File) -> Formula:
     ([[1, -2]], {1: 0.9, -1: 0.1})
     """
     with naming(path):
-        scan = Scan(read_ascii(path, limit=TEXT_LIMIT))
+        scan = DimacsScan(read_ascii(path, limit=TEXT_LIMIT))
         directives = Directives(scan.directives)
         header = directives.header
         if header is None:
@@ -78,7 +78,7 @@ def read_dimacs(path: File) -> Formula:
         return multiplied(formula, directives.multiplier) if directives.multiplier else formula
 
 
-def _shown(scan: Scan, directives: Directives) -> set[int]:
+def _shown(scan: DimacsScan, directives: Directives) -> set[int]:
     """To show a variable that the shown ones define adds no model, but lets its weight count."""
     weighted = directives.defined
     # miniC2D's list weighs every variable.
@@ -87,7 +87,7 @@ def _shown(scan: Scan, directives: Directives) -> set[int]:
     return (directives.shown or set()) | weighted
 
 
-def _rule_out_maxsat(header: Header, literals: Ints, clause_start: Offsets) -> None:
+def _rule_out_maxsat(header: DimacsHeader, literals: Ints, clause_start: Offsets) -> None:
     """MaxSAT shares the header `p wcnf`, and starts each clause with a positive weight."""
     if len(literals) and np.diff(clause_start).all() and (literals[clause_start[:-1]] > 0).all():
         doubt = f"line {header.line}: 'p wcnf' with no 'w' lines looks like a MaxSAT problem"
@@ -96,7 +96,9 @@ def _rule_out_maxsat(header: Header, literals: Ints, clause_start: Offsets) -> N
         warn(f"{doubt}, but the first number of each clause was read as a literal")
 
 
-def _count_variables(header: Header, scan: Scan, directives: Directives, taken: int) -> int:
+def _count_variables(
+    header: DimacsHeader, scan: DimacsScan, directives: Directives, taken: int
+) -> int:
     largest, line = max(
         (scan.largest, scan.largest_line), (directives.largest, directives.largest_line)
     )

@@ -2,9 +2,8 @@
 """One pass over DIMACS text, which reads clauses and weight lines and sets the others aside."""
 
 import cython
-import numpy as np
 from cython.cimports.cpython.exc import PyErr_CheckSignals
-from cython.cimports.libc.string import memcpy, strcspn
+from cython.cimports.libc.string import strcspn
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.characters import (
     ends_line,
@@ -13,6 +12,7 @@ from cython.cimports.pgcompile._base.characters import (
     is_digit,
     lower,
 )
+from cython.cimports.pgcompile._base.vectors import to_array
 
 from pgcompile._base.arrays import Ints, Offsets
 from pgcompile._base.text import quoted
@@ -25,31 +25,18 @@ LAST_VARIABLE = cython.declare(cython.int, MAX_VARIABLES)
 
 @cython.final
 @cython.cclass
-class Scan:
+class DimacsScan:
     """The clauses and weights of a text, and the words of each line that may be a directive.
 
     The text has line feeds and no zero byte, so the zero that ends a bytes object marks its end.
     """
 
-    directives = cython.declare(list, visibility="readonly")
-    # For each weight line, its literal, the word for its weight, and its number.
-    weights = cython.declare(list, visibility="readonly")
-    # How many of those start with `w`, and the number of the first, or 0.
-    w_lines = cython.declare(cython.Py_ssize_t, visibility="readonly")
-    first_w_line = cython.declare(cython.Py_ssize_t, visibility="readonly")
-    # The largest variable in a clause or a weight line, and the first line that has it.
-    largest = cython.declare(cython.int, visibility="readonly")
-    largest_line = cython.declare(cython.Py_ssize_t, visibility="readonly")
-    _literals: vector[cython.int]
-    _clause_start: vector[cython.longlong]
-    _text: cython.p_const_char
-    _at: cython.Py_ssize_t
-    _line: cython.Py_ssize_t
-
     def __init__(self, text: bytes) -> None:
-        self.directives = []
-        self.weights = []
-        self._text = text
+        self.directives: list[tuple[int, list[bytes]]] = []
+        self.weights: list[tuple[int, bytes, int]] = []
+        self.w_lines = self.first_w_line = self.largest = self.largest_line = 0
+        self._text, self._at, self._line = text, 0, 0
+        self._literals, self._clause_start = vector[cython.int](), vector[cython.longlong]()
         self._clause_start.push_back(0)
         while self._at < len(text):
             self._line += 1
@@ -68,13 +55,8 @@ class Scan:
 
     def arrays(self) -> tuple[Ints, Offsets]:
         """The literals, and where each clause starts among them."""
-        literals = np.empty(self._literals.size(), np.int32)
-        clause_start = np.empty(self._clause_start.size(), np.int64)
-        _copy(literals.view(np.uint8), self._literals.data())
-        _copy(clause_start.view(np.uint8), self._clause_start.data())
-        return literals, clause_start
+        return to_array(self._literals), to_array(self._clause_start)
 
-    @cython.cfunc
     def _read_literals(self) -> cython.int:
         while not ends_line(self._skip_blanks()):
             if self._at_comment() and not self._clause_is_open():
@@ -86,7 +68,6 @@ class Scan:
                 self._literals.push_back(literal)
         return 0
 
-    @cython.cfunc
     def _read_number(self) -> cython.int:
         at: cython.Py_ssize_t = self._at
         negative: cython.bint = self._text[at] == ord("-")
@@ -105,7 +86,6 @@ class Scan:
         self._at = at
         return -value if negative else value
 
-    @cython.cfunc
     def _read_directive(self) -> cython.int:
         start: cython.Py_ssize_t = self._at
         stop: cython.Py_ssize_t = start + self._rest_of_line()
@@ -125,7 +105,6 @@ class Scan:
         self.directives.append((self._line, self._text[start:stop].lower().split()))
         return 0
 
-    @cython.cfunc
     def _read_weight(self, keyword: str) -> cython.int:
         literal: cython.int = 0 if ends_line(self._skip_blanks()) else self._read_number()
         self._skip_blanks()
@@ -141,8 +120,6 @@ class Scan:
         self.weights.append((literal, word.lower(), self._line))
         return 0
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def _take(self, word: cython.p_const_char) -> cython.bint:
         """Pass over the next word if it is `word`, in either letter case."""
         self._skip_blanks()
@@ -154,36 +131,20 @@ class Scan:
         self._at += length
         return True
 
-    @cython.cfunc
     def _refuse(self, cause: str) -> cython.int:
         word = self._text[self._at : self._at + self._rest_of_line()].split(None, 1)[0]
         raise FormatError(f"line {self._line}: {quoted(word)} {cause}")
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def _skip_blanks(self) -> cython.char:
         while is_blank(self._text[self._at]):
             self._at += 1
         return self._text[self._at]
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def _rest_of_line(self) -> cython.Py_ssize_t:
         return 0 if ends_line(self._text[self._at]) else strcspn(self._text + self._at, b"\n")
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def _at_comment(self) -> cython.bint:
         return lower(self._text[self._at]) == ord("c") or self._text[self._at] == ord("#")
 
-    @cython.cfunc
-    @cython.exceptval(check=False)
     def _clause_is_open(self) -> cython.bint:
         return self._clause_start.back() < cython.cast(cython.longlong, self._literals.size())
-
-
-@cython.cfunc
-def _copy(target: cython.uchar[::1], source: cython.p_void) -> cython.int:
-    if target.shape[0]:
-        memcpy(cython.address(target[0]), source, target.shape[0])
-    return 0

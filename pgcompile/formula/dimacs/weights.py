@@ -7,9 +7,9 @@ from typing import NoReturn
 from pgcompile._base.arrays import Ints
 from pgcompile._base.text import quoted
 from pgcompile.errors import FormatError
-from pgcompile.formula.dimacs.directives import Directives, Header
+from pgcompile.formula.dimacs.directives import DimacsHeader, Directives
 from pgcompile.formula.dimacs.numerals import complement, read_weight
-from pgcompile.formula.dimacs.scan import Scan
+from pgcompile.formula.dimacs.scan import DimacsScan
 from pgcompile.formula.weights import Weight
 
 # Each costs memory and no input, so a header alone could ask for gigabytes.
@@ -19,7 +19,9 @@ MAX_DEFAULT_WEIGHTS = 1 << 21
 class FileWeights:
     """The weights that a file gives. There may be thousands, so they are handled in bulk."""
 
-    def __init__(self, scan: Scan, directives: Directives, header: Header, num_vars: int) -> None:
+    def __init__(
+        self, scan: DimacsScan, directives: Directives, header: DimacsHeader, num_vars: int
+    ) -> None:
         self.header = header
         self.w_line: int = scan.first_w_line
         # Each entry is a literal, the word for its weight, and the line.

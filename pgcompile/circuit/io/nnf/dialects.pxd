@@ -5,7 +5,7 @@ from pgcompile.circuit.io.nnf.records cimport Items
 from pgcompile._base.limits cimport Budget
 
 
-cdef class Writer:
+cdef class NnfWriter:
     cdef object file
     cdef Budget budget
     cdef bint silent
@@ -20,7 +20,7 @@ cdef class Writer:
     cdef int end_line(self, const char* ending) except -1 nogil
 
 
-cdef class C2dWriter(Writer):
+cdef class C2dWriter(NnfWriter):
     cdef readonly long long edges
     cdef long long num_vars
     cdef long long[::1] literal_node
@@ -31,11 +31,14 @@ cdef class C2dWriter(Writer):
     cdef int64_t _line(self, const char* head, Py_ssize_t first, Py_ssize_t stop) except -1 nogil
 
 
-cdef class D4Writer(Writer):
+cdef class D4Writer(NnfWriter):
     cdef long long true_node
 
     cdef int64_t gate(self, long long variable) except -1 nogil
     cdef bint _has_literal(self) noexcept nogil
-    cdef int _arc(self, long long source, Py_ssize_t first) except -1 nogil
+    cdef int _arc(self, long long parent, Py_ssize_t first) except -1 nogil
     cdef int64_t _target(self, Py_ssize_t first) except -1 nogil
     cdef int64_t _declare(self, const char* kind) except -1 nogil
+
+
+cdef bint _is_literal(long long item) noexcept nogil

@@ -1,4 +1,5 @@
 # distutils: language = c++
+# cython: infer_types=True
 """The lines of c2d's and of d4's dialect, for disjunctions of terms.
 
 An *item* is a literal, or GATE plus the number of a node of the file, or NOTHING for true. A *term*
@@ -18,7 +19,7 @@ BUFFER_BYTES = cython.declare(cython.size_t, 1 << 18)
 
 
 @cython.cclass
-class Writer:
+class NnfWriter:
     """What the dialects share: buffered text, and the terms of the next disjunction."""
 
     def __init__(self, file: IO[str] | None, budget: Budget) -> None:
@@ -35,7 +36,6 @@ class Writer:
         """The disjunction of the added terms, which decides `variable` unless that is 0."""
         item: cython.longlong = NOTHING
         present: cython.int = 0
-        index: cython.size_t
         if self.terms.size() == 3:
             for index in range(3):
                 present += self.terms[index] != NOTHING
@@ -75,7 +75,7 @@ class Writer:
 
 
 @cython.cclass
-class C2dWriter(Writer):
+class C2dWriter(NnfWriter):
     def __init__(self, file: IO[str] | None, num_vars: int, budget: Budget) -> None:
         super().__init__(file, budget)
         self.num_vars, self.edges = num_vars, 0
@@ -84,7 +84,6 @@ class C2dWriter(Writer):
 
     def gate(self, variable: cython.longlong) -> int64_t:
         count: cython.Py_ssize_t = self.terms.size() // 3
-        term: cython.Py_ssize_t
         if count == 1:
             return self._conjunction(0)
         for term in range(count):
@@ -101,7 +100,6 @@ class C2dWriter(Writer):
 
     def _conjunction(self, first: cython.Py_ssize_t) -> int64_t:
         stop: cython.Py_ssize_t = first
-        index: cython.Py_ssize_t
         for index in range(first, first + 3):
             if self.terms[index] != NOTHING:
                 self.terms[stop] = self._node(self.terms[index])
@@ -121,7 +119,6 @@ class C2dWriter(Writer):
     def _line(
         self, head: cython.p_const_char, first: cython.Py_ssize_t, stop: cython.Py_ssize_t
     ) -> int64_t:
-        index: cython.Py_ssize_t
         self.put(head, stop - first)
         for index in range(first, stop):
             self.put(b" ", self.terms[index])
@@ -132,7 +129,7 @@ class C2dWriter(Writer):
 
 
 @cython.cclass
-class D4Writer(Writer):
+class D4Writer(NnfWriter):
     """Readers want the root first, so node 1 gets one arc, to the real root, at the end."""
 
     def __init__(self, file: IO[str], num_vars: int, budget: Budget) -> None:
@@ -142,11 +139,10 @@ class D4Writer(Writer):
         self._declare(b"o " if num_vars else b"a ")
 
     def gate(self, variable: cython.longlong) -> int64_t:
-        index: cython.Py_ssize_t
         if self.terms.size() == 3 and not self._has_literal():
             return self._target(0)
         node: cython.longlong = self._declare(b"o ")
-        for index in range(0, self.terms.size(), 3):
+        for index in range(0, cython.cast(cython.Py_ssize_t, self.terms.size()), 3):
             self._arc(node, index)
         return node
 
@@ -160,10 +156,9 @@ class D4Writer(Writer):
             _is_literal(self.terms[0]) or _is_literal(self.terms[1]) or _is_literal(self.terms[2])
         )
 
-    def _arc(self, source: cython.longlong, first: cython.Py_ssize_t) -> cython.int:
+    def _arc(self, parent: cython.longlong, first: cython.Py_ssize_t) -> cython.int:
         target: cython.longlong = self._target(first)
-        index: cython.Py_ssize_t
-        self.put(b"", source)
+        self.put(b"", parent)
         self.put(b" ", target)
         for index in range(first, first + 3):
             if _is_literal(self.terms[index]):
@@ -174,7 +169,6 @@ class D4Writer(Writer):
         """The node that conjoins the items of a term that are not literals."""
         count: cython.int = 0
         node: cython.longlong = 0
-        index: cython.Py_ssize_t
         for index in range(first, first + 3):
             if self.terms[index] >= GATE:
                 count += 1
@@ -199,9 +193,5 @@ class D4Writer(Writer):
         return self.gates
 
 
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
 def _is_literal(item: cython.longlong) -> cython.bint:
     return item != NOTHING and item < GATE

@@ -131,11 +131,11 @@ class _Parser:
         node_kind, node_line, names = kind[~is_arc], line[~is_arc], integers[start[:-1][~is_arc]]
         arc_line, arc_start, arc_size = line[is_arc], start[:-1][is_arc], count[is_arc] - 2
         ends = integers[arc_start[:, None] + [0, 1]]
-        source, target = self._positions(ends, arc_line, names, node_line).T
-        degree = np.bincount(source, minlength=len(names))
+        parent, target = self._positions(ends, arc_line, names, node_line).T
+        degree = np.bincount(parent, minlength=len(names))
         constant = (node_kind == ord("t")) | (node_kind == ord("f"))
         self._refuse(
-            constant[source],
+            constant[parent],
             arc_line,
             lambda at: f"node {ends[at, 0]} is a constant, and can have no arc",
         )
@@ -161,8 +161,8 @@ class _Parser:
         is_or = (node_kind == ord("o")) | (node_kind == ord("f"))
         return Gates(
             np.append(is_or, np.zeros(len(own), bool)),
-            np.concatenate([np.cumsum(degree) - degree, len(source) + own_start]),
-            np.append(target[np.argsort(source, kind="stable")], conjuncts),
+            np.concatenate([np.cumsum(degree) - degree, len(parent) + own_start]),
+            np.append(target[np.argsort(parent, kind="stable")], conjuncts),
             np.append(names, ends[own, 0]),
             np.append(node_line, arc_line[own]),
             root,

@@ -7,12 +7,7 @@ from typing import NamedTuple, NoReturn
 import cython
 import numpy as np
 from cython.cimports.libc.string import strcspn
-from cython.cimports.pgcompile._base.characters import (
-    ends_word,
-    is_blank,
-    is_digit,
-    lower,
-)
+from cython.cimports.pgcompile._base.characters import ends_word, is_blank, is_digit, lower
 from cython.cimports.pgcompile._base.limits import Budget
 from numpy.typing import NDArray
 
@@ -24,7 +19,7 @@ MAX_DIGITS = cython.declare(cython.int, 18)
 BYTES_PER_LINE = 25
 
 
-class Lines(NamedTuple):
+class ScannedLines(NamedTuple):
     """The lines that are not blank and no comments."""
 
     # The letter that each starts with, in lower case: "0" for a number, "?" for another word.
@@ -37,51 +32,34 @@ class Lines(NamedTuple):
     integers: Offsets
 
 
-def scan(text: bytes, position: int, number: int, budget: Budget) -> Lines:
+def scan(text: bytes, position: int, number: int, budget: Budget) -> ScannedLines:
     """The lines from `position` on, where line `number` starts. `text` has no zero byte."""
-    scanner = _Scanner(text, budget)
-    lines, integers = scanner.measure()
-    budget.claim(BYTES_PER_LINE * lines + 8 * integers)
-    room = Lines(
-        np.empty(lines, np.uint8),
-        np.empty(lines, np.int64),
-        np.empty(lines, np.int64),
-        np.zeros(lines + 1, np.int64),
-        np.empty(integers, np.int64),
-    )
-    scanner.kind, scanner.number, scanner.position, scanner.start, scanner.integers = room
-    scanner.at, scanner.line = position, number
+    scanner = _Scanner(text, position, number, budget)
     with cython.nogil:
         scanner.read()
-    count = scanner.lines
-    return Lines(
-        room.kind[:count],
-        room.number[:count],
-        room.position[:count],
-        room.start[: count + 1],
-        room.integers[: scanner.filled],
-    )
+    return scanner.result()
 
 
 @cython.final
 @cython.cclass
 class _Scanner:
-    budget: Budget
-    # The zero that ends a bytes object marks the end.
-    text: cython.p_const_char
-    length: cython.Py_ssize_t
-    at: cython.Py_ssize_t
-    line: cython.Py_ssize_t
-    lines: cython.Py_ssize_t
-    filled: cython.Py_ssize_t
-    kind: cython.uchar[::1]
-    number: cython.longlong[::1]
-    position: cython.longlong[::1]
-    start: cython.longlong[::1]
-    integers: cython.longlong[::1]
-
-    def __init__(self, text: bytes, budget: Budget) -> None:
+    def __init__(self, text: bytes, position: int, number: int, budget: Budget) -> None:
         self.text, self.length, self.budget = text, len(text), budget
+        self.at, self.line, self.lines, self.filled = position, number, 0, 0
+        lines, integers = self.measure()
+        budget.claim(BYTES_PER_LINE * lines + 8 * integers)
+        self.kind, self.start = np.empty(lines, np.uint8), np.zeros(lines + 1, np.int64)
+        self.number, self.position = np.empty(lines, np.int64), np.empty(lines, np.int64)
+        self.integers = np.empty(integers, np.int64)
+
+    def result(self) -> ScannedLines:
+        return ScannedLines(
+            np.asarray(self.kind)[: self.lines],
+            np.asarray(self.number)[: self.lines],
+            np.asarray(self.position)[: self.lines],
+            np.asarray(self.start)[: self.lines + 1],
+            np.asarray(self.integers)[: self.filled],
+        )
 
     def measure(self) -> tuple[int, int]:
         """At most this many lines and integers follow."""
@@ -94,9 +72,6 @@ class _Scanner:
                 integers += is_digit(text[at]) & (not is_digit(text[at + 1]))
         return lines, integers
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
     def read(self) -> cython.int:
         while self.at < self.length:
             begin = self.at
@@ -110,9 +85,6 @@ class _Scanner:
             self.budget.poll(self.at - begin)
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
     def _read_line(self) -> cython.int:
         self.number[self.lines], self.position[self.lines] = self.line, self.at
         first: cython.char = self.text[self.at]
@@ -129,9 +101,6 @@ class _Scanner:
         self.start[self.lines] = self.filled
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
     def _read_integer(self) -> cython.int:
         text: cython.p_const_char = self.text
         at: cython.Py_ssize_t = self.at
@@ -150,10 +119,6 @@ class _Scanner:
         self.at = at
         return 0
 
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _skip_blanks(self) -> cython.char:
         while is_blank(self.text[self.at]):
             self.at += 1

@@ -24,7 +24,7 @@ cdef class Scopes:
 
 
 @cython.final
-cdef class Sums:
+cdef class SmoothNodes:
     cdef Budget budget
     cdef Scopes scopes
     cdef size_t first, limit
@@ -45,7 +45,7 @@ cdef class Smoother:
     cdef object gates
     cdef Budget budget
     cdef Scopes scopes
-    cdef Sums sums
+    cdef SmoothNodes sums
     cdef unsigned char[::1] is_or, state
     cdef OffsetView start
     cdef long long[::1] stop, children, readers, seen_at

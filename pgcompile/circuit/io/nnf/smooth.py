@@ -7,8 +7,9 @@ from typing import NoReturn
 import cython
 import numpy as np
 from cython.cimports.libc.stdint import int64_t
-from cython.cimports.libc.string import memcmp, memcpy
+from cython.cimports.libc.string import memcmp
 from cython.cimports.pgcompile._base.limits import Budget
+from cython.cimports.pgcompile._base.vectors import to_array
 from cython.cimports.pgcompile.circuit.io.nnf.records import (
     Entry,
     Items,
@@ -17,7 +18,6 @@ from cython.cimports.pgcompile.circuit.io.nnf.records import (
     Words,
 )
 
-from pgcompile._base.arrays import Indices
 from pgcompile.circuit import nodes
 from pgcompile.circuit.io.nnf.parse import Gates
 from pgcompile.errors import FormatError, LimitExceeded
@@ -25,7 +25,7 @@ from pgcompile.errors import FormatError, LimitExceeded
 FALSE = cython.declare(cython.uint, nodes.FALSE)
 TRUE = cython.declare(cython.uint, nodes.TRUE)
 FIRST_LEAF = cython.declare(cython.uint, nodes.FIRST_LEAF)
-# The states of a gate that the walk has met.
+# The states of a gate in the depth-first search.
 OPEN = cython.declare(cython.uchar, 1)
 DONE = cython.declare(cython.uchar, 2)
 # Lists double as they grow, and are copied at the end.
@@ -118,14 +118,15 @@ class Scopes:
 
 @cython.final
 @cython.cclass
-class Sums:
-    """The nodes under construction. Those that no root will use are among them."""
+class SmoothNodes:
+    """The nodes under construction, and the tautologies that smooth them. Some end up unused."""
 
     def __init__(self, num_vars: int, scopes: Scopes, budget: Budget) -> None:
         self.scopes, self.budget = scopes, budget
         self.first, self.limit = FIRST_LEAF + 2 * num_vars, nodes.MAX_INDEX
         self.start, self.left, self.right = Words(1), Words(), Words()
-        # Tautologies, by a word's place and bits, and by the nodes of their two halves.
+        # The tautologies made so far. A key is two numbers in one word, which the map can hash: the
+        # place and the bits of a word of variables, or the nodes of two halves.
         self.by_word, self.by_halves = NodeByKey(), NodeByKey()
 
     def add(self, left: cython.uint, right: cython.uint) -> cython.int:
@@ -182,6 +183,7 @@ class Sums:
         return self.by_halves.at(key)
 
     def over_bits(self, word: cython.Py_ssize_t, bits: cython.uint) -> int64_t:
+        """The tautology over some of the 32 variables of one word."""
         if not bits:
             return TRUE
         key: cython.ulonglong = cython.cast(cython.ulonglong, word) << 32 | bits
@@ -206,17 +208,8 @@ class Sums:
         return self.close()
 
     def finish(self) -> nodes.Nodes:
-        start, left = _array(cython.address(self.start)), _array(cython.address(self.left))
-        return nodes.Nodes(self.first, start, left, _array(cython.address(self.right)))
-
-
-@cython.cfunc
-def _array(items: cython.pointer[Words]) -> Indices:
-    array = np.empty(items.size(), np.uint32)
-    view: cython.uint[::1] = array
-    if items.size():
-        memcpy(cython.address(view[0]), items.data(), 4 * items.size())
-    return array
+        start, left, right = to_array(self.start), to_array(self.left), to_array(self.right)
+        return nodes.Nodes(self.first, start, left, right)
 
 
 @cython.final
@@ -229,7 +222,7 @@ class Smoother:
         budget.claim(BYTES_PER_GATE * count + BYTES_PER_CHILD * len(gates.children))
         self.gates, self.budget = gates, budget
         self.scopes = Scopes(count, gates.num_vars, budget)
-        self.sums = Sums(gates.num_vars, self.scopes, budget)
+        self.sums = SmoothNodes(gates.num_vars, self.scopes, budget)
         self.is_or, self.children = gates.is_or.view(np.uint8), gates.children
         self.start, self.stop = gates.start, gates.start[1:].copy()
         self.readers = np.bincount(gates.children[gates.children >= 0], minlength=count)
@@ -254,6 +247,7 @@ class Smoother:
         return self.sums.finish(), top
 
     def visit(self, root: cython.longlong) -> cython.int:
+        # A gate waits on the stack as ~gate while its children are converted.
         pending = Items()
         pending.push_back(root)
         while not pending.empty():

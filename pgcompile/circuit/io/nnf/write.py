@@ -1,12 +1,15 @@
 # distutils: language = c++
+# cython: infer_types=True
 """Write a circuit over binary variables, with its distributions spelled out."""
 
 import cython
 import numpy as np
+from cython.cimports.libc.stdint import int64_t
 from cython.cimports.pgcompile._base.limits import Budget
-from cython.cimports.pgcompile._base.views import IndexView, IntView, OffsetView
-from cython.cimports.pgcompile.circuit.io.nnf.dialects import C2dWriter, D4Writer, Writer
+from cython.cimports.pgcompile._base.views import IndexView
+from cython.cimports.pgcompile.circuit.io.nnf.dialects import C2dWriter, D4Writer, NnfWriter
 from cython.cimports.pgcompile.circuit.io.nnf.records import NOTHING
+from cython.cimports.pgcompile.circuit.view import NodeView
 
 from pgcompile._base.text import File, open_output
 from pgcompile.circuit.leaves import Leaves
@@ -38,29 +41,12 @@ def write_nnf(
 
 @cython.final
 @cython.cclass
-class _Translator:
+class _Translator(NodeView):
     """Turns each node into an item over the shown variables, renumbered from 1."""
 
-    writer: Writer
-    first: cython.Py_ssize_t
-    start: IndexView
-    left: IndexView
-    right: IndexView
-    item: cython.longlong[::1]
-    # For each node before `first`: its variable, and the first and last leaf of its choice.
-    variable: IntView
-    lowest: OffsetView
-    highest: OffsetView
-    # For each value of a distribution: the items that make its earlier, and later, siblings false.
-    siblings_false: cython.longlong[:, ::1]
-    # For each leaf: the last node that it was a left factor of, and its right factor there.
-    decided_at: cython.uint[::1]
-    child: cython.uint[::1]
-
-    def __init__(self, leaves: Leaves, nodes: Nodes, writer: Writer) -> None:
+    def __init__(self, leaves: Leaves, nodes: Nodes, writer: NnfWriter) -> None:
         self.writer = writer
-        self.first = nodes.first
-        self.start, self.left, self.right = nodes.start, nodes.left, nodes.right
+        super().__init__(nodes, writer.budget)
         starts = np.append([FALSE, TRUE], FIRST_LEAF + leaves.choice_start)
         choice = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
         lowest, highest = starts[choice], starts[choice + 1] - 1
@@ -78,20 +64,14 @@ class _Translator:
         self.child = np.zeros(nodes.first, dtype=np.uint32)
 
     def write(self, used: IndexView, root: cython.Py_ssize_t) -> None:
-        node: cython.Py_ssize_t
         with cython.nogil:
             for node in range(self.first, root + 1):
                 if used[node]:
                     self.item[node] = self._sum(node)
         self.writer.finish(None if root == FALSE else self._item(root))
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=True)
-    def _sum(self, node: cython.Py_ssize_t) -> cython.longlong:
-        begin: cython.Py_ssize_t = self.start[node - self.first]
-        end: cython.Py_ssize_t = self.start[node - self.first + 1]
-        product: cython.Py_ssize_t
+    def _sum(self, node: cython.Py_ssize_t) -> int64_t:
+        begin, end = self.begin(node), self.end(node)
         variable: cython.longlong = 0
         if end - begin > 1 and self._decides(node, begin, end):
             leaf: cython.uint = self.left[begin]
@@ -106,13 +86,9 @@ class _Translator:
             self.writer.add_term(self.item[self.left[product]], self.item[self.right[product]], 0)
         return self.writer.join(variable)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _decides(
         self, node: cython.uint, begin: cython.Py_ssize_t, end: cython.Py_ssize_t
     ) -> cython.bint:
-        product: cython.Py_ssize_t
         for product in range(begin, end):
             leaf: cython.uint = self.left[product]
             if leaf >= self.first or self.decided_at[leaf] == node:
@@ -122,16 +98,10 @@ class _Translator:
             self.decided_at[leaf], self.child[leaf] = node, self.right[product]
         return True
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=True)
-    def _chain(
-        self, node: cython.uint, lowest: cython.Py_ssize_t, highest: cython.Py_ssize_t
-    ) -> cython.longlong:
+    def _chain(self, node: cython.uint, low: cython.Py_ssize_t, high: cython.Py_ssize_t) -> int64_t:
         """A decision on a distribution, as one binary decision for each value."""
         rest: cython.longlong = UNMADE
-        leaf: cython.Py_ssize_t
-        for leaf in range(highest, lowest - 1, -1):
+        for leaf in range(high, low - 1, -1):
             if self.decided_at[leaf] == node:
                 later: cython.longlong = self._siblings_false(leaf, True)
                 child: cython.longlong = self._item(self.child[leaf])
@@ -143,10 +113,7 @@ class _Translator:
             rest = self.writer.join(self.variable[leaf])
         return rest
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=True)
-    def _item(self, node: cython.Py_ssize_t) -> cython.longlong:
+    def _item(self, node: cython.Py_ssize_t) -> int64_t:
         if self.item[node] == UNMADE:
             earlier: cython.longlong = self._siblings_false(node, False)
             later: cython.longlong = self._siblings_false(node, True)
@@ -154,17 +121,14 @@ class _Translator:
             self.item[node] = self.writer.join(0)
         return self.item[node]
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1, check=True)
-    def _siblings_false(self, leaf: cython.Py_ssize_t, later: cython.int) -> cython.longlong:
-        """Each of these items extends its neighbour's, so that all of them take linear space."""
-        step: cython.Py_ssize_t = 1 if later else -1
+    def _siblings_false(self, leaf: cython.Py_ssize_t, later: cython.int) -> int64_t:
+        """The item that makes the earlier, or later, siblings false. It extends its neighbour's."""
+        direction: cython.Py_ssize_t = 1 if later else -1
         made: cython.Py_ssize_t = leaf
         while self.siblings_false[later, made] == UNMADE:
-            made += step
+            made += direction
         while made != leaf:
             self.writer.add_term(-self.variable[made], self.siblings_false[later, made], NOTHING)
-            made -= step
+            made -= direction
             self.siblings_false[later, made] = self.writer.join(0)
         return self.siblings_false[later, leaf]
