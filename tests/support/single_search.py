@@ -4,9 +4,9 @@ from pgcompile.circuit.circuit import Circuit
 from pgcompile.circuit.leaves import Leaves
 from pgcompile.compiler.search.branching.trace import Search
 from pgcompile.compiler.search.cnf import Cnf, arranged
-from pgcompile.compiler.search.ordering.order import Elimination
-from pgcompile.compiler.search.ordering.plans import FIRM, LOOSE, STRICT, Plan
-from pgcompile.compiler.search.ordering.schedule import Derivation, Refinement
+from pgcompile.compiler.search.ordering.decomposition import Elimination
+from pgcompile.compiler.search.ordering.linear import Derivation, Refinement
+from pgcompile.compiler.search.ordering.portfolio import FIRM, LOOSE, STRICT, Plan
 
 PLANS = {
     "firm": lambda cnf: Plan(Elimination(cnf, 0, 10**8), *FIRM),

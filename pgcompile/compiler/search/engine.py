@@ -11,7 +11,7 @@ from pgcompile.circuit.leaves import Leaves
 from pgcompile.circuit.nodes import FALSE, FIRST_LEAF, Nodes
 from pgcompile.compiler.search.branching.trace import Search
 from pgcompile.compiler.search.cnf import Cnf, arranged
-from pgcompile.compiler.search.ordering.plans import Plan, Planner
+from pgcompile.compiler.search.ordering.portfolio import Plan, Planner
 from pgcompile.compiler.search.simplify.eliminate import eliminate
 from pgcompile.compiler.search.simplify.probe import substitute_implied, vivify
 from pgcompile.errors import MemoryLimitExceeded

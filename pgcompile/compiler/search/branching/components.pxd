@@ -2,7 +2,7 @@ cimport cython
 
 from pgcompile.compiler.search.branching.cache cimport Cache
 from pgcompile.compiler.search.cnf cimport Cnf
-from pgcompile.compiler.search.branching.graph cimport Graph
+from pgcompile.compiler.search.branching.incidence cimport Graph
 from pgcompile.compiler.search.sat.propagate cimport Propagator
 from pgcompile.compiler.search.records cimport (
     Bits, BitSet, ChangeList, Flood, FloodList, IndexList, IntList, Mark, Span, SpanList, WordList

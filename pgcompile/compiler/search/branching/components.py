@@ -8,7 +8,7 @@ A component is a connected set of the graph's items.
 import cython
 from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.pgcompile.compiler.search.branching.cache import Cache
-from cython.cimports.pgcompile.compiler.search.branching.graph import Graph
+from cython.cimports.pgcompile.compiler.search.branching.incidence import Graph
 from cython.cimports.pgcompile.compiler.search.records import (
     Bits,
     BitSet,

@@ -5,7 +5,7 @@ from pgcompile.compiler.search.branching.builder cimport Builder
 from pgcompile.compiler.search.branching.cache cimport Cache
 from pgcompile.compiler.search.cnf cimport Cnf
 from pgcompile.compiler.search.branching.components cimport Components
-from pgcompile.compiler.search.branching.graph cimport Graph
+from pgcompile.compiler.search.branching.incidence cimport Graph
 from pgcompile.compiler.search.sat.propagate cimport Propagator
 from pgcompile.compiler.search.records cimport (
     FloatList, Frame, FrameList, IndexList, IntList, Span

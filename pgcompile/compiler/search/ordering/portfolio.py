@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from math import log2
 
 from pgcompile.compiler.search.cnf import Cnf
-from pgcompile.compiler.search.ordering.order import Elimination
-from pgcompile.compiler.search.ordering.schedule import Derivation, Refinement
+from pgcompile.compiler.search.ordering.decomposition import Elimination
+from pgcompile.compiler.search.ordering.linear import Derivation, Refinement
 
 # What one level of the decomposition and one recent conflict weigh, against one open clause.
 FIRM = 100.0, 1.0
