@@ -15,20 +15,21 @@ from cython.cimports.pgcompile.compiler.search.records import (
     IndexList,
     IntList,
     IntLists,
-    LongList,
+    Scored,
+    ScoredList,
 )
 
 from pgcompile.circuit.nodes import FIRST_LEAF
 from pgcompile.errors import LimitExceeded
 from pgcompile.formula.formula import Formula
 
-# What all the kernels together keep for the input, roughly.
+# Roughly the memory that all the search's kernels together keep for the input.
 BYTES_PER_DECLARED_VARIABLE = 16
 BYTES_PER_VARIABLE = 400
 BYTES_PER_LITERAL = 64
-# The solver addresses its clauses in 31 bits, and needs room for those it learns.
+# The solver addresses its clauses in 31 bits, and needs space for those it learns.
 MAX_LITERALS = 1 << 28
-# Deleted ones included. Clauses and variables share a numbering of 31 bits.
+# This counts deleted clauses too. Clauses and variables share a numbering of 31 bits.
 MAX_CLAUSES = 1 << 30
 
 
@@ -182,15 +183,15 @@ class Cnf:
 
     def sort_clauses(self) -> cython.int:
         """Put the long clauses first, in order of their last variables."""
-        keys = LongList()
+        keys = ScoredList()
         for index in range(self.clauses.size()):
             size = self.clauses[index].size()
             last: cython.longlong = self.clauses[index].back() if size > 2 else 0x7FFFFFFF
-            keys.push_back(last << 32 | index)
+            keys.push_back(Scored(last, index))
         sort(keys.begin(), keys.end())
         ordered = IntLists(keys.size())
         for index in range(keys.size()):
-            ordered[index].swap(self.clauses[keys[index] & 0x7FFFFFFF])
+            ordered[index].swap(self.clauses[keys[index].item])
         self.clauses.swap(ordered)
         return self.budget.poll(16 * keys.size())
 

@@ -1,4 +1,4 @@
-"""From a formula to its circuit: simplify, then race the searches of a few plans."""
+"""From a formula to its circuit: simplify, then race the searches of a few strategies."""
 
 from collections import Counter
 from collections.abc import Container
@@ -11,7 +11,7 @@ from pgcompile.circuit.leaves import Leaves
 from pgcompile.circuit.nodes import FALSE, FIRST_LEAF, Nodes
 from pgcompile.compiler.search.branching.trace import Search
 from pgcompile.compiler.search.cnf import Cnf, arranged
-from pgcompile.compiler.search.ordering.portfolio import Plan, Planner
+from pgcompile.compiler.search.ordering.portfolio import Portfolio, Strategy
 from pgcompile.compiler.search.simplify.eliminate import eliminate
 from pgcompile.compiler.search.simplify.probe import substitute_implied, vivify
 from pgcompile.errors import MemoryLimitExceeded
@@ -23,8 +23,8 @@ FIRST_ROUND_STEPS_PER_LITERAL = 100
 # Each round is longer by this share of all before it.
 ROUND_GROWTH = 0.25
 # Looking for better orders gets this share of the first rounds, and less as they grow.
-PLANNING_SHARE = 0.5
-PLANNING_SCALE = 20_000_000
+ORDERING_SHARE = 0.5
+ORDERING_SCALE = 20_000_000
 
 
 def compile_search(formula: Formula, budget: Budget) -> Circuit:
@@ -57,53 +57,54 @@ class Race:
         self._cnf = cnf
         self._num_leaves = num_leaves
         self._budget = budget
-        self._searches: dict[Plan, Search] = {}
-        self._claimed: Counter[Plan] = Counter()
+        self._searches: dict[Strategy, Search] = {}
+        self._claimed: Counter[Strategy] = Counter()
 
     def run(self) -> tuple[Nodes, int]:
         """The winner's nodes and its root."""
         self._budget.begin("ordering")
-        planner = Planner(self._cnf)
+        portfolio = Portfolio(self._cnf)
         self._budget.begin("searching", 1.0)
         first = FIRST_ROUND_STEPS + FIRST_ROUND_STEPS_PER_LITERAL * self._cnf.size()
         spent = 0.0
         while True:
             steps = first + ROUND_GROWTH * spent
-            shares = planner.shares()
+            shares = portfolio.shares()
             self._keep(shares)
             favourite = next(iter(shares))
             try:
-                for plan, share in shares.items():
-                    if (root := self._advance(plan, int(share * steps))) is not None:
-                        return self._searches[plan].builder.finish(), root
+                for strategy, share in shares.items():
+                    if (root := self._advance(strategy, int(share * steps))) is not None:
+                        return self._searches[strategy].builder.finish(), root
                 spent += steps
-                planner.improve(PLANNING_SHARE * steps / (1 + spent / PLANNING_SCALE) ** 0.5)
+                portfolio.improve(ORDERING_SHARE * steps / (1 + spent / ORDERING_SCALE) ** 0.5)
             except MemoryLimitExceeded:
                 if list(self._claimed) == [favourite] and favourite not in self._searches:
                     raise
                 break
-        # There is no room for a race, so the favourite goes on alone.
+        # There is not enough memory for a race, so the favourite goes on alone.
         self._keep([favourite] if favourite in self._searches else [])
         while (root := self._advance(favourite, int(steps))) is None:
             pass
         return self._searches[favourite].builder.finish(), root
 
-    def _advance(self, plan: Plan, steps: int) -> int | None:
-        """Give a plan its turn. Its search is lost if that raises."""
+    def _advance(self, strategy: Strategy, steps: int) -> int | None:
+        """Give a strategy its turn. Its search is lost if that raises."""
         before = self._budget.claimed
         try:
-            search = self._searches.pop(plan, None) or self._start(plan)
+            search = self._searches.pop(strategy, None) or self._start(strategy)
             root = search.advance(steps)
         finally:
-            self._claimed[plan] += self._budget.claimed - before
-        self._searches[plan] = search
+            self._claimed[strategy] += self._budget.claimed - before
+        self._searches[strategy] = search
         return root
 
-    def _start(self, plan: Plan) -> Search:
-        order, priority = plan.priorities()
-        return Search(arranged(self._cnf, order), priority, plan.conflict_weight, self._num_leaves)
+    def _start(self, strategy: Strategy) -> Search:
+        order, priority = strategy.priorities()
+        cnf = arranged(self._cnf, order)
+        return Search(cnf, priority, strategy.conflict_score, self._num_leaves)
 
-    def _keep(self, plans: Container[Plan]) -> None:
-        for plan in [plan for plan in self._claimed if plan not in plans]:
-            self._searches.pop(plan, None)
-            self._budget.release(self._claimed.pop(plan))
+    def _keep(self, strategies: Container[Strategy]) -> None:
+        for strategy in [strategy for strategy in self._claimed if strategy not in strategies]:
+            self._searches.pop(strategy, None)
+            self._budget.release(self._claimed.pop(strategy))

@@ -2,7 +2,6 @@
 # negation.
 from libcpp.queue cimport priority_queue
 from libcpp.unordered_set cimport unordered_set
-from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 ctypedef unsigned long long Bits
@@ -14,10 +13,17 @@ ctypedef vector[signed char] ByteList
 ctypedef vector[double] FloatList
 ctypedef vector[Bits] BitSet
 ctypedef unordered_set[Bits] Codes
-ctypedef pair[long long, int] Candidate
-ctypedef priority_queue[Candidate] Candidates
 
-# The kind of a variable. A value of a distribution has that distribution's number instead.
+# A C++ pair under other names, so it is ordered by its score and then by its item.
+cdef extern from "<utility>":
+    ctypedef struct Scored "std::pair<long long, int>":
+        long long score "first"
+        int item "second"
+
+ctypedef vector[Scored] ScoredList
+ctypedef priority_queue[Scored] ScoredQueue
+
+# The kind of a variable. That of a value of a distribution is the distribution's number.
 cdef enum:
     BOOLEAN = -1
     HIDDEN = -2
@@ -27,9 +33,9 @@ cdef enum:
     ALWAYS = -1
     NEVER = -2
 
-# What making any order costs, however small the formula.
+# The steps that making any order costs, however small the formula.
 cdef enum:
-    DRAFT_STEPS = 5000
+    ORDER_STEPS = 5000
 
 # The answers of the solver.
 cdef enum:
@@ -55,6 +61,17 @@ cdef struct Watch:
 
 ctypedef vector[vector[Watch]] WatchLists
 
+# The false literals that forced a variable.
+cdef struct Antecedents:
+    int* literals
+    int count
+
+# A vertex on the stack of a depth-first search, with its depth or its next edge.
+cdef struct Visit:
+    int vertex, place
+
+ctypedef vector[Visit] VisitList
+
 # 64 neighbouring members of a set. A sparse set is a list of words in ascending order.
 cdef struct Word:
     int index
@@ -70,7 +87,7 @@ cdef struct Span:
 
 ctypedef vector[Span] SpanList
 
-# A breadth-first search. It has spread from the items of `queue` before `head`.
+# A breadth-first search. It has expanded the items of `queue` before `head`.
 cdef struct Flood:
     BitSet reached
     IntList indices  # of the words of `reached` that are not 0
@@ -86,31 +103,46 @@ cdef struct Change:
 
 ctypedef vector[Change] ChangeList
 
-# How far the stacks of `Components` reach.
-cdef struct Mark:
+# The heights of the stacks of a `ComponentStack`, to which it can return.
+cdef struct Checkpoint:
     size_t words, spans, changes
 
 # A component that is being compiled, and the branch of it that is open.
 cdef struct Frame:
     Span component
-    Mark mark
-    size_t key, options, next_option, products, next_child
+    Checkpoint checkpoint
+    # Where its entries start on the search's stacks, and the next option and child to take.
+    size_t key, options, terms, next_option, next_child
     int literal
+    # The conjunctions of what the branch assigned or set free, and of its finished children.
     unsigned int settled, product
+    # For progress: the share of the search tree before this branch, and the branch's own.
     double done, share
 
 ctypedef vector[Frame] FrameList
+
+# A finished branch of a decision.
+cdef struct Term:
+    unsigned int leaf, child
+
+ctypedef vector[Term] TermList
+
+# The hash code of a key in the cache, and the place of its entry. Place 0 means an empty slot.
+cdef struct CacheSlot:
+    unsigned int code, entry
+
+ctypedef vector[CacheSlot] CacheSlots
 
 cdef struct Conjunction:
     unsigned int left, right, node
 
 ctypedef vector[Conjunction] ConjunctionList
 
-# A node, and how far its last variable is from the next: the bits in which they differ.
-cdef struct Factor:
+# A factor of a conjunction. Its gap is the XOR of its last place and the next factor's first.
+cdef struct TrieFactor:
     unsigned int node, gap
 
-ctypedef vector[Factor] FactorList
+ctypedef vector[TrieFactor] FactorList
 
 cdef extern from *:
     """

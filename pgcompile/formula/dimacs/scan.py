@@ -35,7 +35,8 @@ class DimacsScan:
         self.directives: list[tuple[int, list[bytes]]] = []
         self.weights: list[tuple[int, bytes, int]] = []
         self.w_lines = self.first_w_line = self.largest = self.largest_line = 0
-        self._text, self._at, self._line = text, 0, 0
+        self._text: cython.p_const_char = text
+        self._at = self._line = 0
         self._literals, self._clause_start = vector[cython.int](), vector[cython.longlong]()
         self._clause_start.push_back(0)
         while self._at < len(text):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from index_limits import least_limit
 from random_formulas import random_clauses
-from single_search import PLANS, search_with
+from single_search import STRATEGIES, search_with
 
 import pgcompile as pg
 from pgcompile._base.limits import Budget
@@ -73,9 +73,9 @@ def test_the_nodes_and_products_are_limited():
 def test_the_last_nodes_below_2_to_the_32_are_numbered_like_the_first():
     def built(leaves):
         working = cnf.Cnf(pg.Formula([[1, 2, 3], [-1, 4], [-2, -4, 5], [3, -5]]), Budget())
-        plan = PLANS["firm"](working)
-        order, priority = plan.priorities()
-        search = Search(cnf.arranged(working, order), priority, plan.conflict_weight, leaves)
+        strategy = STRATEGIES["firm"](working)
+        order, priority = strategy.priorities()
+        search = Search(cnf.arranged(working, order), priority, strategy.conflict_score, leaves)
         return search.advance(10**6), search.builder.finish()
 
     root, low = built(10)

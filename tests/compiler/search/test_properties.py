@@ -6,7 +6,7 @@ import brute_force
 import pytest
 from pysat.solvers import Solver
 from random_formulas import FAMILIES, KINDS, guarded_blocks, random_formula, signed, threshold
-from single_search import PLANS, search_with
+from single_search import STRATEGIES, search_with
 from truth_tables import TruthTable
 
 import pgcompile as pg
@@ -71,15 +71,15 @@ def test_larger_formulas_have_the_counts_of_their_truth_tables(family, kind):
         assert_same_counts(circuit, formula, rng)
 
 
-@pytest.mark.parametrize("plan", PLANS)
+@pytest.mark.parametrize("strategy", STRATEGIES)
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_order_is_right_without_simplification(kind, plan):
+def test_every_order_is_right_without_simplification(kind, strategy):
     searched = 0
     for seed in range(42):
         rng = random.Random(seed)
         formula = random_formula(rng, FAMILIES[seed % len(FAMILIES)], kind, rng.randint(10, 18))
         if next(solver_models(formula), None) is not None:
-            circuit, _ = search_with(formula, plan, Budget())
+            circuit, _ = search_with(formula, strategy, Budget())
             circuit.check()
             assert_same_counts(circuit, formula, rng)
             searched += 1

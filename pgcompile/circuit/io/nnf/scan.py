@@ -44,7 +44,8 @@ def scan(text: bytes, position: int, number: int, budget: Budget) -> ScannedLine
 @cython.cclass
 class _Scanner:
     def __init__(self, text: bytes, position: int, number: int, budget: Budget) -> None:
-        self.text, self.length, self.budget = text, len(text), budget
+        self.text: cython.p_const_char = text
+        self.length, self.budget = len(text), budget
         self.at, self.line, self.lines, self.filled = position, number, 0, 0
         lines, integers = self.measure()
         budget.claim(BYTES_PER_LINE * lines + 8 * integers)

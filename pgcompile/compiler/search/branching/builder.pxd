@@ -6,7 +6,7 @@ from pgcompile._base.limits cimport Budget
 
 
 @cython.final
-cdef class Builder:
+cdef class TraceBuilder:
     cdef Budget budget
     cdef Cache cache
     cdef IndexList start, left, right

@@ -1,20 +1,19 @@
 # distutils: language = c++
 # cython: infer_types=True
-"""The circuit under construction."""
+"""The circuit that a search records as it goes."""
 
 from typing import Any
 
 import cython
-import numpy as np
-from cython.cimports.libc.string import memcpy
+from cython.cimports.pgcompile._base.vectors import to_array
 from cython.cimports.pgcompile.compiler.search.branching.cache import Cache, reserve
 from cython.cimports.pgcompile.compiler.search.records import (
     Bits,
     Conjunction,
     ConjunctionList,
-    Factor,
     FactorList,
     IndexList,
+    TrieFactor,
     mixed,
 )
 
@@ -23,16 +22,15 @@ from pgcompile.circuit import nodes
 TRUE = cython.declare(cython.uint, nodes.TRUE)
 WIDEST_GAP = cython.declare(cython.uint, 0xFFFFFFFF)
 MIN_CAPACITY = cython.declare(cython.size_t, 256)
-# More would share a little more, but no longer fit the processor's cache.
+# A larger table of conjunctions would share a little more, but not fit the CPU's cache.
 MAX_RECENT = cython.declare(cython.size_t, 1 << 17)
-ITEMS_BETWEEN_POLLS = cython.declare(cython.size_t, 1 << 20)
 BYTES_PER_PRODUCT = cython.declare(cython.size_t, 12)
 
 
 @cython.final
 @cython.cclass
-class Builder:
-    """Appends nodes as `Nodes` lays them out. None is false, so 0 can signal an exception."""
+class TraceBuilder:
+    """Appends nodes as `Nodes` lays them out. None of them is false, so 0 signals an exception."""
 
     def __init__(self, num_leaves: int, cache: Cache) -> None:
         self.cache = cache
@@ -46,7 +44,7 @@ class Builder:
         self.grow()
 
     def grow(self) -> cython.int:
-        """Make room for more products, and for as many nodes."""
+        """Reserve space for more products, and for as many nodes."""
         capacity = self.left.capacity()
         with cython.gil:
             nodes.check_size(self.first + capacity + 1)
@@ -99,7 +97,7 @@ class Builder:
         """
         if not self.factors.empty():
             self.pair_factors(place ^ self.last_place)
-        self.factors.push_back(Factor(node, 0))
+        self.factors.push_back(TrieFactor(node, 0))
         self.last_place = place
         return 0
 
@@ -110,7 +108,7 @@ class Builder:
         while not self.factors.empty() and self.factors.back().gap < gap:
             node = self.conjoin(self.factors.back().node, node)
             self.factors.pop_back()
-        self.factors.push_back(Factor(node, gap))
+        self.factors.push_back(TrieFactor(node, gap))
         return 0
 
     def gathered(self) -> cython.uint:
@@ -123,7 +121,7 @@ class Builder:
         return node
 
     def either(self, leaf: cython.uint) -> cython.uint:
-        """A free Boolean, given its first leaf."""
+        """The node for "v or not v", given the leaf of v."""
         self.add_product(leaf, TRUE)
         self.add_product(leaf + 1, TRUE)
         return self.close_node()
@@ -136,14 +134,8 @@ class Builder:
 
     def take(self, items: cython.pointer[IndexList]) -> Any:
         """Move a list into an array of just its size."""
-        array = np.empty(items.size(), np.uint32)
-        view: cython.uint[::1] = array
-        done: cython.size_t = 0
-        while done < items.size():
-            count = min(items.size() - done, ITEMS_BETWEEN_POLLS)
-            memcpy(cython.address(view[done]), items.data() + done, 4 * count)
-            self.budget.poll(count)
-            done += count
+        self.budget.poll(items.size())
+        array = to_array(items[0])
         items.clear()
         items.shrink_to_fit()
         return array

@@ -1,12 +1,12 @@
 cimport cython
 
-from pgcompile.compiler.search.records cimport BitSet, Bits, IndexList
+from pgcompile.compiler.search.records cimport Bits, CacheSlot, CacheSlots, IndexList
 from pgcompile._base.limits cimport Budget
 
 
 @cython.final
-cdef class Table:
-    cdef BitSet slots
+cdef class Generation:
+    cdef CacheSlots slots
     cdef IndexList entries
     cdef size_t count
 
@@ -14,7 +14,7 @@ cdef class Table:
     cdef int add(
         self, unsigned int* key, size_t length, Bits code, unsigned int value
     ) except -1 nogil
-    cdef void place(self, Bits slot) noexcept nogil
+    cdef void place(self, CacheSlot slot) noexcept nogil
     cdef size_t size(self) noexcept nogil
     cdef size_t slots_for_next(self) noexcept nogil
     cdef size_t entries_for(self, size_t length) noexcept nogil
@@ -24,13 +24,13 @@ cdef class Table:
 @cython.final
 cdef class Cache:
     cdef Budget budget
-    cdef Table young, old
+    cdef Generation young, old
     cdef readonly long long evictions
 
     cdef Py_ssize_t get(self, unsigned int* key, size_t length) except -1 nogil
     cdef int put(self, unsigned int* key, size_t length, unsigned int value) except -1 nogil
     cdef size_t needed(self, size_t length) noexcept nogil
-    cdef int make_room(self, size_t length) except -1
+    cdef int grow_or_evict(self, size_t length) except -1
     cdef int give_way(self, size_t size) except -1
 
 

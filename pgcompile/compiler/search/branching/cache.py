@@ -1,11 +1,17 @@
 # distutils: language = c++
 # cython: infer_types=True
-"""A map from sequences of numbers to numbers, which forgets rather than outgrow the memory."""
+"""A map from sequences of numbers to numbers, which evicts entries when memory runs short."""
 
 import cython
 from cython.cimports.libc.string import memcmp
 from cython.cimports.pgcompile._base.limits import Budget
-from cython.cimports.pgcompile.compiler.search.records import Bits, BitSet, IndexList, mixed
+from cython.cimports.pgcompile.compiler.search.records import (
+    Bits,
+    CacheSlot,
+    CacheSlots,
+    IndexList,
+    mixed,
+)
 
 # One generation may take this share of the memory that is left. The circuit needs the rest.
 SHARE_OF_MEMORY = 0.5
@@ -27,7 +33,7 @@ def hashed(key: cython.p_uint, length: cython.size_t) -> Bits:
 def reserve(
     items: cython.pointer[IndexList], capacity: cython.size_t, budget: Budget
 ) -> cython.int:
-    """Like the vector's own, but it can be interrupted: to move gigabytes takes seconds."""
+    """Like `vector.reserve`, but it can be interrupted: to move gigabytes takes seconds."""
     if capacity > items.capacity():
         old = IndexList()
         old.swap(items[0])
@@ -41,22 +47,21 @@ def reserve(
 
 @cython.final
 @cython.cclass
-class Table:
-    """Open addressing. Whole keys are stored and compared, so a hit is never a collision."""
+class Generation:
+    """A hash table with open addressing. Whole keys are compared, so a hit is never a collision."""
 
     def __init__(self) -> None:
-        # A slot is a hash code in its upper half, and the place of an entry in its lower half.
-        self.slots = BitSet(1)
-        # An entry is a length, a value and a key. None is at place 0, so an empty slot is 0.
+        self.slots = CacheSlots(1)
+        # An entry is a length, a value and a key. None starts at place 0.
         self.entries = IndexList(1)
         self.count = 0
 
     def find(self, key: cython.p_uint, length: cython.size_t, code: Bits) -> cython.uint:
         last = self.slots.size() - 1
         place = code & last
-        while self.slots[place]:
-            if self.slots[place] >> 32 == code:
-                entry = self.entries.data() + cython.cast(cython.uint, self.slots[place])
+        while self.slots[place].entry:
+            if self.slots[place].code == code:
+                entry = self.entries.data() + self.slots[place].entry
                 if entry[0] == length and not memcmp(entry + 2, key, 4 * length):
                     return entry[1]
             place = (place + 1) & last
@@ -65,17 +70,17 @@ class Table:
     def add(
         self, key: cython.p_uint, length: cython.size_t, code: Bits, value: cython.uint
     ) -> cython.int:
-        self.place(code << 32 | self.entries.size())
+        self.place(CacheSlot(code, self.entries.size()))
         self.entries.push_back(length)
         self.entries.push_back(value)
         self.entries.insert(self.entries.end(), key, key + length)
         self.count += 1
         return 0
 
-    def place(self, slot: Bits) -> cython.void:
+    def place(self, slot: CacheSlot) -> cython.void:
         last = self.slots.size() - 1
-        place = (slot >> 32) & last
-        while self.slots[place]:
+        place = slot.code & last
+        while self.slots[place].entry:
             place = (place + 1) & last
         self.slots[place] = slot
 
@@ -92,10 +97,10 @@ class Table:
         return self.entries.capacity() if needed <= self.entries.capacity() else 2 * needed
 
     def grow(self, length: cython.size_t, budget: Budget) -> cython.int:
-        """Make room for one more key."""
+        """Reserve space for one more key."""
         reserve(cython.address(self.entries), self.entries_for(length), budget)
         if self.slots_for_next() > self.slots.size():
-            slots = BitSet()
+            slots = CacheSlots()
             size = self.slots_for_next()
             slots.swap(self.slots)
             self.slots.reserve(size)
@@ -103,7 +108,7 @@ class Table:
                 self.slots.resize(min(size, self.slots.size() + ITEMS_BETWEEN_POLLS))
                 budget.poll(min(size, ITEMS_BETWEEN_POLLS))
             for slot in slots:
-                if slot:
+                if slot.entry:
                     self.place(slot)
                     budget.poll(4)
         return 0
@@ -120,8 +125,8 @@ class Cache:
 
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
-        self.young = Table()
-        self.old = Table()
+        self.young = Generation()
+        self.old = Generation()
         self.evictions = 0
 
     def get(self, key: cython.p_uint, length: cython.size_t) -> cython.Py_ssize_t:
@@ -137,13 +142,13 @@ class Cache:
     def put(self, key: cython.p_uint, length: cython.size_t, value: cython.uint) -> cython.int:
         if self.needed(length) > self.young.size():
             with cython.gil:
-                self.make_room(length)
+                self.grow_or_evict(length)
         return self.young.add(key, length, hashed(key, length), value)
 
     def needed(self, length: cython.size_t) -> cython.size_t:
         return 8 * self.young.slots_for_next() + 4 * self.young.entries_for(length)
 
-    def make_room(self, length: cython.size_t) -> cython.int:
+    def grow_or_evict(self, length: cython.size_t) -> cython.int:
         needed = self.needed(length)
         if self.young.count and needed > min(SHARE_OF_MEMORY * self._left(needed), MAX_BYTES):
             self._evict()
@@ -166,6 +171,6 @@ class Cache:
 
     def _evict(self) -> None:
         self.budget.release(self.old.size())
-        self.old, self.young = self.young, Table()
+        self.old, self.young = self.young, Generation()
         self.budget.claim(self.young.size())
         self.evictions += 1

@@ -2,22 +2,22 @@ cimport cython
 
 from pgcompile.compiler.search.branching.cache cimport Cache
 from pgcompile.compiler.search.cnf cimport Cnf
-from pgcompile.compiler.search.branching.incidence cimport Graph
+from pgcompile.compiler.search.branching.incidence cimport IncidenceGraph
 from pgcompile.compiler.search.sat.propagate cimport Propagator
 from pgcompile.compiler.search.records cimport (
-    Bits, BitSet, ChangeList, Flood, FloodList, IndexList, IntList, Mark, Span, SpanList, WordList
+    Bits, BitSet, ChangeList, Flood, FloodList, IndexList, IntList, Checkpoint, Span, SpanList, WordList
 )
 
 
 @cython.final
-cdef class Components:
+cdef class ComponentStack:
     cdef Cnf cnf
     cdef Propagator propagator
-    cdef Graph graph
+    cdef IncidenceGraph graph
     cdef Bits* open
     cdef Bits* shortened
     cdef Cache residual_names
-    cdef BitSet touched, suspect, narrowed
+    cdef BitSet touched, untested, narrowed
     cdef FloodList floods
     cdef WordList words, candidates
     cdef SpanList spans
@@ -26,8 +26,8 @@ cdef class Components:
     cdef IntList assigned, free
     cdef unsigned int last_name, max_name
 
-    cdef Mark mark(self) noexcept nogil
-    cdef int restore(self, Mark mark) except -1 nogil
+    cdef Checkpoint checkpoint(self) noexcept nogil
+    cdef int restore(self, Checkpoint checkpoint) except -1 nogil
     cdef void load(self, Span component) noexcept nogil
     cdef void unload(self, Span component) noexcept nogil
     cdef int split(self, Span component, size_t start, bint connected) except -1 nogil
@@ -35,13 +35,13 @@ cdef class Components:
     cdef void satisfy(self, int literal) noexcept nogil
     cdef int shorten(self, int clause) except -1 nogil
     cdef int remove_subsumed(self, int clause) except -1 nogil
-    cdef int remove_idle(self, Span component) except -1 nogil
+    cdef int remove_blocked(self, Span component) except -1 nogil
     cdef int separate(self, Span component) except -1 nogil
     cdef int reach(self, Flood* flood, int index, Bits bits) except -1 nogil
-    cdef int spread(self, Flood* flood, Flood* other) except -1 nogil
+    cdef int expand(self, Flood* flood, Flood* other) except -1 nogil
     cdef int merge(self, Flood* flood, Flood* into) except -1 nogil
-    cdef int push_part(self, Flood* flood) except -1 nogil
-    cdef void drain(self, Flood* flood) noexcept nogil
+    cdef int push_flood(self, Flood* flood) except -1 nogil
+    cdef void clear_flood(self, Flood* flood) noexcept nogil
     cdef int close(self, size_t begin) except -1 nogil
     cdef int write_key(self, Span component, IndexList* key) except -1 nogil
     cdef int lone_constraint(self, Span component) noexcept nogil

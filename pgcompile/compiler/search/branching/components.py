@@ -1,24 +1,25 @@
 # distutils: language = c++
 # cython: infer_types=True
-"""What is left of a component after a branch: its parts, and the cache key of each.
+"""What is left of a component after a branch: smaller components, and the cache key of each.
 
-A component is a connected set of the graph's items.
+A component is a connected set of the incidence graph's items. The *residual* of a clause is what
+remains of it without its false literals.
 """
 
 import cython
 from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.pgcompile.compiler.search.branching.cache import Cache
-from cython.cimports.pgcompile.compiler.search.branching.incidence import Graph
+from cython.cimports.pgcompile.compiler.search.branching.incidence import IncidenceGraph
 from cython.cimports.pgcompile.compiler.search.records import (
     Bits,
     BitSet,
     Change,
     ChangeList,
+    Checkpoint,
     Flood,
     FloodList,
     IndexList,
     IntList,
-    Mark,
     Span,
     SpanList,
     Word,
@@ -32,33 +33,34 @@ from pgcompile.errors import LimitExceeded
 
 # The name of a residual takes 32 bits.
 MAX_NAME = 2**32 - 1
-# A flood of up to this many items never waits.
+# A breadth-first search expands this many items before it may be paused.
 HEAD_START = cython.declare(cython.size_t, 12)
 
 
 @cython.final
 @cython.cclass
-class Components:
+class ComponentStack:
     """A stack of components, at the bottom of which is the whole formula."""
 
     def __init__(self, propagator: Propagator) -> None:
         self.propagator = propagator
         self.cnf = propagator.cnf
-        self.graph = Graph(propagator)
+        self.graph = IncidenceGraph(propagator)
         self.open, self.shortened = self.graph.open.data(), self.graph.shortened.data()
         self.words = WordList()
         self.words.assign(self.graph.everything.begin(), self.graph.everything.end())
         self.spans = SpanList(1, Span(0, self.words.size()))
-        # A clause that has lost literals is known by what remains: equal residuals, equal names.
+        # The name of each shortened clause's residual, or 0. Equal residuals get equal names.
         self.residuals = IndexList(self.graph.neighbours.size())
         self.residual_names = Cache(self.cnf.budget)
         self.last_name, self.max_name = 0, MAX_NAME
         self.changes = ChangeList()
 
-        # During a split, what is open is still in the component and in no part yet. These are what
-        # is next to a removed item, what of that is new, and the clauses that just lost a literal.
+        # During a split, an item is *open* while it is neither removed nor in a new component.
+        # `touched` has the neighbours of removed items, and `untested` those of them that are yet
+        # to be tested for being blocked. `narrowed` has the clauses that just lost a literal.
         size = self.graph.open.size()
-        self.touched, self.suspect, self.narrowed = BitSet(size), BitSet(size), BitSet(size)
+        self.touched, self.untested, self.narrowed = BitSet(size), BitSet(size), BitSet(size)
         self.floods = FloodList(2)
         self.floods[0].reached.resize(size)
         self.floods[1].reached.resize(size)
@@ -67,14 +69,14 @@ class Components:
         # After a split: the component's literals that became true, and its Booleans set free.
         self.assigned, self.free = IntList(), IntList()
 
-    def mark(self) -> Mark:
-        return Mark(self.words.size(), self.spans.size(), self.changes.size())
+    def checkpoint(self) -> Checkpoint:
+        return Checkpoint(self.words.size(), self.spans.size(), self.changes.size())
 
-    def restore(self, mark: Mark) -> cython.int:
-        """Undo the splits since `mark`."""
-        self.words.resize(mark.words)
-        self.spans.resize(mark.spans)
-        while self.changes.size() > mark.changes:
+    def restore(self, checkpoint: Checkpoint) -> cython.int:
+        """Undo the splits since `checkpoint`."""
+        self.words.resize(checkpoint.words)
+        self.spans.resize(checkpoint.spans)
+        while self.changes.size() > checkpoint.changes:
             change: Change = self.changes.back()
             self.changes.pop_back()
             self.residuals[change.clause] = change.residual
@@ -91,7 +93,7 @@ class Components:
             self.open[self.words[place].index] = 0
 
     def split(self, component: Span, start: cython.size_t, connected: cython.bint) -> cython.int:
-        """Apply the solver's trail from `start` on, and push the parts that have a choice.
+        """Apply the solver's trail from `start` on, and push the new components that have a choice.
 
         A learned clause may have assigned variables of other components. They are passed over:
         they are implied there too, and to emit them here would break decomposability.
@@ -101,7 +103,7 @@ class Components:
         for place in range(component.begin, component.end):
             index = self.words[place].index
             self.touched[index] = self.narrowed[index] = 0
-            self.suspect[index] = 0 if connected else self.words[place].bits
+            self.untested[index] = 0 if connected else self.words[place].bits
         for place in range(start, self.propagator.trail.size()):
             literal = self.propagator.trail[place]
             if self.open[literal >> 7] & bit_of(literal >> 1):
@@ -122,7 +124,7 @@ class Components:
                 clause = 64 * index + lowest_bit(self.narrowed[index] & self.open[index])
                 self.narrowed[index] ^= bit_of(clause)
                 self.shorten(clause)
-        self.remove_idle(component)
+        self.remove_blocked(component)
         self.separate(component)
         self.graph.steps += 32 + 4 * (component.end - component.begin)
         return self.cnf.budget.poll(self.graph.steps - before)
@@ -131,7 +133,7 @@ class Components:
         self.open[item >> 6] &= ~bit_of(item)
         self.graph.steps += 2
         for word in self.graph.neighbours[item]:
-            self.suspect[word.index] |= word.bits
+            self.untested[word.index] |= word.bits
 
     def satisfy(self, literal: cython.int) -> cython.void:
         """Remove a literal's variable, and the clauses that have the literal."""
@@ -193,8 +195,8 @@ class Components:
                 bits &= bits - 1
         return 0
 
-    def remove_idle(self, component: Span) -> cython.int:
-        """Remove the hidden variables that can always satisfy their clauses, until none is left.
+    def remove_blocked(self, component: Span) -> cython.int:
+        """Remove the hidden variables whose clauses are all blocked, until none is left.
 
         The solver is not told. It keeps the clauses, which changes no answer about shown variables.
         """
@@ -204,27 +206,28 @@ class Components:
             self.graph.steps += component.end - component.begin
             for place in range(component.begin, component.end):
                 index = self.words[place].index
-                while self.suspect[index] & self.open[index]:
-                    bits: Bits = self.suspect[index] & self.open[index] & self.graph.hidden[index]
-                    self.touched[index] |= self.suspect[index]
-                    self.suspect[index] = 0
+                while self.untested[index] & self.open[index]:
+                    bits: Bits = self.untested[index] & self.open[index] & self.graph.hidden[index]
+                    self.touched[index] |= self.untested[index]
+                    self.untested[index] = 0
                     while bits:
                         variable = 64 * index + lowest_bit(bits)
                         bits &= bits - 1
-                        if self.graph.is_idle(variable):
+                        if self.graph.is_blocked(variable):
                             self.satisfy(2 * variable)
                             self.satisfy(2 * variable + 1)
                             removed = True
         return 0
 
     def separate(self, component: Span) -> cython.int:
-        """Push the connected parts of what is open.
+        """Push the connected components of what is open.
 
-        Each part has a touched item. A flood starts from each in turn, and either runs dry, which
-        makes a part, or meets the one that waits. Whichever is much the larger waits, and in the
-        end takes all that is left. So the largest part is seldom walked.
+        Each has a touched item. A *flood*, a breadth-first search, starts from each such item in
+        turn. It either ends, which gives a component, or meets the one flood that is paused and
+        joins it. A flood that grows much larger than the paused one takes its place. The last
+        paused flood gets all that is left, so the largest component is seldom traversed.
         """
-        running, waiting = cython.address(self.floods[0]), cython.address(self.floods[1])
+        running, paused = cython.address(self.floods[0]), cython.address(self.floods[1])
         for place in range(component.begin, component.end):
             index = self.words[place].index
             while self.touched[index] & self.open[index]:
@@ -233,19 +236,19 @@ class Components:
                 )
                 while not running.queue.empty():
                     if running.head == running.queue.size():
-                        self.push_part(running)
-                    elif running.head > 2 * waiting.queue.size() + HEAD_START:
-                        running, waiting = waiting, running
-                    elif self.spread(running, waiting):
-                        self.merge(running, waiting)
+                        self.push_flood(running)
+                    elif running.head > 2 * paused.queue.size() + HEAD_START:
+                        running, paused = paused, running
+                    elif self.expand(running, paused):
+                        self.merge(running, paused)
         begin = self.words.size()
         for place in range(component.begin, component.end):
             index = self.words[place].index
-            bits: Bits = self.open[index] | waiting.reached[index]
+            bits: Bits = self.open[index] | paused.reached[index]
             if bits:
                 self.words.push_back(Word(index, bits))
-                self.open[index] = waiting.reached[index] = 0
-        self.drain(waiting)
+                self.open[index] = paused.reached[index] = 0
+        self.clear_flood(paused)
         return self.close(begin)
 
     def reach(self, flood: cython.pointer[Flood], index: cython.int, bits: Bits) -> cython.int:
@@ -258,7 +261,7 @@ class Components:
             bits &= bits - 1
         return 0
 
-    def spread(self, flood: cython.pointer[Flood], other: cython.pointer[Flood]) -> cython.int:
+    def expand(self, flood: cython.pointer[Flood], other: cython.pointer[Flood]) -> cython.int:
         """Reach the neighbours of the flood's next item. Return whether `other` has one."""
         met: Bits = 0
         item: cython.int = flood.queue[flood.head]
@@ -277,19 +280,19 @@ class Components:
             into.reached[index] |= flood.reached[index]
             flood.reached[index] = 0
         into.queue.insert(into.queue.end(), flood.queue.begin() + flood.head, flood.queue.end())
-        self.drain(flood)
+        self.clear_flood(flood)
         return 0
 
-    def push_part(self, flood: cython.pointer[Flood]) -> cython.int:
+    def push_flood(self, flood: cython.pointer[Flood]) -> cython.int:
         begin = self.words.size()
         sort(flood.indices.begin(), flood.indices.end())
         for index in flood.indices:
             self.words.push_back(Word(index, flood.reached[index]))
             flood.reached[index] = 0
-        self.drain(flood)
+        self.clear_flood(flood)
         return self.close(begin)
 
-    def drain(self, flood: cython.pointer[Flood]) -> cython.void:
+    def clear_flood(self, flood: cython.pointer[Flood]) -> cython.void:
         flood.indices.clear()
         flood.queue.clear()
         flood.head = 0
@@ -297,7 +300,7 @@ class Components:
     def close(self, begin: cython.size_t) -> cython.int:
         """Make a component of the words from `begin` on, unless it leaves nothing to decide.
 
-        A part without shown variables is true, because the solver has a model.
+        One without shown variables is true, because the solver has a model.
         """
         end = self.words.size()
         place = begin
@@ -315,7 +318,7 @@ class Components:
         return 0
 
     def write_key(self, component: Span, key: cython.pointer[IndexList]) -> cython.int:
-        """Append the variables and the residuals. The variables tell the clauses that are whole."""
+        """Append the variables and the residuals. The unshortened clauses follow from those."""
         header = key.size()
         key.push_back(0)
         place = component.begin

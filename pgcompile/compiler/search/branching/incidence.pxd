@@ -8,7 +8,7 @@ from pgcompile.compiler.search.records cimport (
 
 
 @cython.final
-cdef class Graph:
+cdef class IncidenceGraph:
     cdef Cnf cnf
     cdef int variable_words, first_clause, first_distribution
     cdef WordList everything
@@ -19,8 +19,8 @@ cdef class Graph:
     cdef long long steps
 
     cdef int connect(self, Propagator propagator) except -1 nogil
-    cdef int link(self, WordList* members, int member) except -1 nogil
-    cdef int is_idle(self, int variable) except -1 nogil
+    cdef int insert(self, WordList* members, int member) except -1 nogil
+    cdef int is_blocked(self, int variable) except -1 nogil
     cdef int list_clauses(self, int literal, IntList* found) except -1 nogil
     cdef void set_marks(self, int clause, bint state) noexcept nogil
     cdef bint clashes(self, int clause) noexcept nogil

@@ -1,6 +1,6 @@
 # distutils: language = c++
 # cython: infer_types=True
-"""The formula as a graph, and questions about the part of it that is open.
+"""The formula as a graph, and questions about the items of it that are open.
 
 Variables, long clauses and distributions are the *items* of the graph, numbered in that order. A
 binary clause is an edge between its variables. A set of items is kept as words of bits, and the
@@ -30,7 +30,7 @@ MAX_SIDE = cython.declare(cython.size_t, 12)
 
 @cython.final
 @cython.cclass
-class Graph:
+class IncidenceGraph:
     def __init__(self, propagator: Propagator) -> None:
         """The propagator has learned nothing yet, so its implications are the binary clauses."""
         self.cnf = propagator.cnf
@@ -47,7 +47,7 @@ class Graph:
         self.partners = IntLists(2 * self.cnf.kind.size())
         size = (items + 63) >> 6
         self.shown, self.hidden = BitSet(size), BitSet(size)
-        # `Components` keeps these: the items in hand, and the clauses that have lost literals.
+        # `ComponentStack` keeps these: the items of the loaded component, and shortened clauses.
         self.open, self.shortened = BitSet(size), BitSet(size)
         # The clauses of each sign of a hidden variable, and the literals of one of them.
         self.sides = IntLists(2)
@@ -57,54 +57,54 @@ class Graph:
             self.connect(propagator)
 
     def connect(self, propagator: Propagator) -> cython.int:
-        """Members are added in ascending order."""
+        """Fill the sets of neighbours. Each gets its members in ascending order."""
         for literal in range(2 * self.cnf.num_vars()):
             for implied in propagator.implications[literal ^ 1]:
                 self.partners[literal].push_back(implied)
-                self.link(cython.address(self.neighbours[implied >> 1]), literal >> 1)
+                self.insert(cython.address(self.neighbours[implied >> 1]), literal >> 1)
         for variable in range(self.cnf.num_vars()):
-            self.link(cython.address(self.everything), variable)
+            self.insert(cython.address(self.everything), variable)
             if self.cnf.kind[variable] == HIDDEN:
                 self.hidden[variable >> 6] |= bit_of(variable)
             else:
                 self.shown[variable >> 6] |= bit_of(variable)
         for item in range(self.first_clause, self.first_distribution):
-            self.link(cython.address(self.everything), item)
+            self.insert(cython.address(self.everything), item)
             for literal in self.cnf.clauses[item - self.first_clause]:
-                self.link(cython.address(self.occurrences[literal]), item)
-                self.link(cython.address(self.neighbours[literal >> 1]), item)
-                self.link(cython.address(self.neighbours[item]), literal >> 1)
+                self.insert(cython.address(self.occurrences[literal]), item)
+                self.insert(cython.address(self.neighbours[literal >> 1]), item)
+                self.insert(cython.address(self.neighbours[item]), literal >> 1)
         for item in range(self.first_distribution, cython.cast(cython.int, self.neighbours.size())):
-            self.link(cython.address(self.everything), item)
+            self.insert(cython.address(self.everything), item)
             for variable in self.cnf.distributions[item - self.first_distribution]:
-                self.link(cython.address(self.neighbours[variable]), item)
-                self.link(cython.address(self.neighbours[item]), variable)
+                self.insert(cython.address(self.neighbours[variable]), item)
+                self.insert(cython.address(self.neighbours[item]), variable)
         return 0
 
-    def link(self, members: cython.pointer[WordList], member: cython.int) -> cython.int:
+    def insert(self, members: cython.pointer[WordList], member: cython.int) -> cython.int:
         if members.empty() or members.back().index != member >> 6:
             members.push_back(Word(member >> 6, 0))
         members.back().bits = members.back().bits | bit_of(member)
         return self.cnf.budget.poll(4)
 
-    def is_idle(self, variable: cython.int) -> cython.int:
-        """Whether all its resolvents are tautologies: it has one sign, or is an unused gate."""
+    def is_blocked(self, variable: cython.int) -> cython.int:
+        """Whether all its resolvents are tautologies, as for a pure literal or an unused gate."""
         self.steps += 8
         for sign in range(2):
             if not self.list_clauses(2 * variable + sign, cython.address(self.sides[sign])):
                 return True
         if self.sides[0].size() > MAX_SIDE or self.sides[1].size() > MAX_SIDE:
             return False
-        idle: cython.bint = True
+        blocked: cython.bint = True
         for clause in self.sides[0]:
             self.set_marks(clause, True)
             self.marked[2 * variable] = False
             for other in self.sides[1]:
-                idle = idle and self.clashes(other)
+                blocked = blocked and self.clashes(other)
             self.set_marks(clause, False)
-            if not idle:
+            if not blocked:
                 break
-        return idle
+        return blocked
 
     def list_clauses(self, literal: cython.int, found: cython.pointer[IntList]) -> cython.int:
         """List open clauses of a literal, until there are too many. Return whether it has any.

@@ -1,14 +1,14 @@
 cimport cython
 
 from pgcompile.compiler.search.sat.analyse cimport Activity
-from pgcompile.compiler.search.branching.builder cimport Builder
+from pgcompile.compiler.search.branching.builder cimport TraceBuilder
 from pgcompile.compiler.search.branching.cache cimport Cache
 from pgcompile.compiler.search.cnf cimport Cnf
-from pgcompile.compiler.search.branching.components cimport Components
-from pgcompile.compiler.search.branching.incidence cimport Graph
+from pgcompile.compiler.search.branching.components cimport ComponentStack
+from pgcompile.compiler.search.branching.incidence cimport IncidenceGraph
 from pgcompile.compiler.search.sat.propagate cimport Propagator
 from pgcompile.compiler.search.records cimport (
-    FloatList, Frame, FrameList, IndexList, IntList, Span
+    FloatList, Frame, FrameList, IndexList, IntList, Span, TermList
 )
 from pgcompile.compiler.search.sat.solver cimport Solver
 
@@ -18,17 +18,18 @@ cdef class Search:
     cdef Cnf cnf
     cdef Solver solver
     cdef Propagator propagator
-    cdef Activity blame
-    cdef Components components
-    cdef Graph graph
-    cdef readonly Builder builder
+    cdef Activity conflict_activity
+    cdef ComponentStack components
+    cdef IncidenceGraph graph
+    cdef readonly TraceBuilder builder
     cdef readonly Cache cache
     cdef FloatList priority, ceiling
     cdef FrameList frames
-    cdef IndexList keys, products, free_nodes
+    cdef IndexList keys, free_nodes
+    cdef TermList terms
     cdef IntList options, degree
     cdef long long claimed, deadline
-    cdef double conflict_weight
+    cdef double conflict_score
 
     cdef int open_root(self) except -1 nogil
     cdef int run(self) except -1 nogil
@@ -43,4 +44,4 @@ cdef class Search:
     cdef unsigned int free_node(self, int variable) except 0 nogil
     cdef unsigned int compile_distribution(self, int item) except 0 nogil
     cdef unsigned int compile_clause(self, int item) except 0 nogil
-    cdef int account(self) except -1 nogil
+    cdef int claim_stacks(self) except -1 nogil

@@ -10,9 +10,9 @@ they could cut off models of a component, and the cache would keep that wrong ci
 import cython
 from cython.cimports.libc.math import INFINITY
 from cython.cimports.libcpp.algorithm import sort
-from cython.cimports.pgcompile.compiler.search.branching.builder import Builder
+from cython.cimports.pgcompile.compiler.search.branching.builder import TraceBuilder
 from cython.cimports.pgcompile.compiler.search.branching.cache import Cache
-from cython.cimports.pgcompile.compiler.search.branching.components import Components
+from cython.cimports.pgcompile.compiler.search.branching.components import ComponentStack
 from cython.cimports.pgcompile.compiler.search.cnf import Cnf
 from cython.cimports.pgcompile.compiler.search.records import (
     BOOLEAN,
@@ -24,6 +24,8 @@ from cython.cimports.pgcompile.compiler.search.records import (
     IndexList,
     IntList,
     Span,
+    Term,
+    TermList,
     Word,
     lowest_bit,
 )
@@ -41,27 +43,28 @@ class Search:
     """Depth-first search over components, on a stack of frames."""
 
     def __init__(
-        self, cnf: Cnf, priority: list[float], conflict_weight: cython.double, num_leaves: int
+        self, cnf: Cnf, priority: list[float], conflict_score: cython.double, num_leaves: int
     ) -> None:
-        """`cnf` is arranged, and has a model."""
+        """`cnf` must come from `arranged`, and have a model."""
         self.cnf = cnf
         self.priority = FloatList()
         for score in priority:
             self.priority.push_back(score)
-        self.conflict_weight = conflict_weight
+        self.conflict_score = conflict_score
         self.solver = Solver(cnf)
-        self.propagator, self.blame = self.solver.propagator, self.solver.analysis.blame
-        self.components = Components(self.propagator)
+        self.propagator = self.solver.propagator
+        self.conflict_activity = self.solver.analysis.conflict_activity
+        self.components = ComponentStack(self.propagator)
         self.graph = self.components.graph
         self.cache = Cache(cnf.budget)
-        self.builder = Builder(num_leaves, self.cache)
+        self.builder = TraceBuilder(num_leaves, self.cache)
         self.frames = FrameList(1)
         # Stacks, of which each frame owns the top: its key, the literals it may branch on, and
-        # the factors of its finished branches.
-        self.keys, self.options, self.products = IndexList(), IntList(), IndexList()
+        # the terms of its finished branches.
+        self.keys, self.options, self.terms = IndexList(), IntList(), TermList()
         self.free_nodes = IndexList(cnf.kind.size())
-        # Bounds that spare most variables their score: the clauses of each variable, and the best
-        # priority with clauses in each word of variables.
+        # Upper bounds, which let `choose` skip most variables: on each variable's count of
+        # clauses, and on the priority plus that count in each word of variables.
         self.degree = IntList()
         self.ceiling = FloatList(self.graph.variable_words, -INFINITY)
         self.claimed = self.deadline = 0
@@ -87,7 +90,7 @@ class Search:
         self.solver.find_model()
         frame = self.frames.data()
         frame.literal, frame.share = NO_BRANCH, 1.0
-        frame.mark = self.components.mark()
+        frame.checkpoint = self.components.checkpoint()
         self.components.split(whole, 0, False)
         self.settle(frame)
         for leaf in self.cnf.fixed:
@@ -136,38 +139,38 @@ class Search:
             return 0
 
         frame = cython.declare(Frame)
-        frame.component, frame.mark, frame.key = component, self.components.mark(), key
+        frame.component, frame.checkpoint, frame.key = component, self.components.checkpoint(), key
         frame.options = frame.next_option = self.options.size()
-        frame.products = self.products.size()
+        frame.terms = self.terms.size()
         self.list_options(variable)
         # Progress: a branch's share is split among its components by size, and then evenly.
-        per_word = parent.share / (frame.mark.words - parent.mark.words)
-        frame.done = parent.done + per_word * (component.begin - parent.mark.words)
+        per_word = parent.share / (frame.checkpoint.words - parent.checkpoint.words)
+        frame.done = parent.done + per_word * (component.begin - parent.checkpoint.words)
         frame.share = per_word * (component.end - component.begin)
         frame.share /= self.options.size() - frame.options
         self.cnf.budget.done = max(self.cnf.budget.done, frame.done)
         self.frames.push_back(frame)
-        self.blame.age()
-        self.account()
+        self.conflict_activity.age()
+        self.claim_stacks()
         return self.open_branch(cython.address(self.frames.back()))
 
     def choose(self, component: Span) -> cython.int:
         """The shown variable of the loaded component with the best score."""
         best = -1
         best_score: cython.double = -INFINITY
-        blame = self.blame.score.data()
-        scale = self.conflict_weight / self.blame.increment
+        conflicts = self.conflict_activity.score.data()
+        scale = self.conflict_score / self.conflict_activity.increment
         for place in range(component.begin, component.end):
             word: Word = self.components.words[place]
             if word.index >= self.graph.variable_words:
                 break
-            if self.ceiling[word.index] + scale * self.blame.highest <= best_score:
+            if self.ceiling[word.index] + scale * self.conflict_activity.highest <= best_score:
                 continue
             bits: Bits = word.bits & self.graph.shown[word.index]
             while bits:
                 variable = 64 * word.index + lowest_bit(bits)
                 bits &= bits - 1
-                score = self.priority[variable] + scale * blame[variable]
+                score = self.priority[variable] + scale * conflicts[variable]
                 if score + self.degree[variable] <= best_score:
                     continue
                 score += self.graph.count_occurrences(variable)
@@ -217,13 +220,13 @@ class Search:
             self.builder.gather(self.free_node(variable), variable)
         frame.settled = self.builder.conjoin(assigned, self.builder.gathered())
         frame.product = TRUE
-        frame.next_child = frame.mark.spans
+        frame.next_child = frame.checkpoint.spans
         return 0
 
     def close_branch(self, frame: cython.pointer[Frame]) -> cython.int:
-        self.products.push_back(self.leaf(frame.literal))
-        self.products.push_back(self.builder.conjoin(frame.settled, frame.product))
-        self.components.restore(frame.mark)
+        child = self.builder.conjoin(frame.settled, frame.product)
+        self.terms.push_back(Term(self.leaf(frame.literal), child))
+        self.components.restore(frame.checkpoint)
         self.propagator.backtrack(self.propagator.depth() - 1)
         frame.done += frame.share
         return 0
@@ -232,19 +235,19 @@ class Search:
         """Make the decision of the top frame, cache it, and multiply it into the parent."""
         frame: Frame = self.frames.back()
         self.frames.pop_back()
-        factors = self.products.data() + frame.products
-        count = (self.products.size() - frame.products) >> 1
+        terms = self.terms.data() + frame.terms
+        count = self.terms.size() - frame.terms
         node: cython.uint
         if count == 1:
-            node = self.builder.conjoin(factors[0], factors[1])
+            node = self.builder.conjoin(terms[0].leaf, terms[0].child)
         else:
             for branch in range(count):
-                self.builder.add_product(factors[2 * branch], factors[2 * branch + 1])
+                self.builder.add_product(terms[branch].leaf, terms[branch].child)
             node = self.builder.close_node()
         self.cache.put(self.keys.data() + frame.key, self.keys.size() - frame.key, node)
         self.keys.resize(frame.key)
         self.options.resize(frame.options)
-        self.products.resize(frame.products)
+        self.terms.resize(frame.terms)
         self.frames.back().product = self.builder.conjoin(node, self.frames.back().product)
         return 0
 
@@ -264,7 +267,7 @@ class Search:
         return self.builder.close_node()
 
     def compile_clause(self, item: cython.int) -> cython.uint:
-        """A lone clause, in time linear in its length. A hidden variable would have been idle."""
+        """A lone clause, in linear time. It has no hidden variable, which would be blocked."""
         literals = cython.address(self.cnf.clauses[item - self.graph.first_clause])
         node: cython.uint = 0
         anything: cython.uint = TRUE
@@ -283,8 +286,8 @@ class Search:
             previous = literal
         return node
 
-    def account(self) -> cython.int:
-        """Claim the stacks, which can grow with the square of the formula."""
+    def claim_stacks(self) -> cython.int:
+        """Claim memory for the stacks, which can grow with the square of the formula."""
         size: cython.longlong = (
             cython.sizeof(Word) * self.components.words.capacity()
             + 8 * self.components.changes.capacity()

@@ -2,7 +2,7 @@ cimport cython
 
 from pgcompile.compiler.search.cnf cimport Cnf
 from pgcompile.compiler.search.records cimport (
-    Bits, ByteList, Candidates, IntList, IntLists, LongList
+    Bits, ByteList, ScoredQueue, IntList, IntLists, LongList
 )
 from pgcompile._base.limits cimport Budget
 
@@ -14,7 +14,7 @@ cdef class Elimination:
     cdef IntList degree, position, since, sequence, dirty
     cdef LongList fill, marks
     cdef ByteList is_dirty, is_hub
-    cdef Candidates candidates
+    cdef ScoredQueue candidates
     cdef long long stamp, steps_left
     cdef Bits seed
     cdef bint sweep
@@ -33,7 +33,7 @@ cdef class Elimination:
 
 
 @cython.final
-cdef class Ranking:
+cdef class BagRanking:
     cdef Elimination elimination
     cdef IntLists tree
     cdef IntList parent, size, height, widest, piece, order, depth

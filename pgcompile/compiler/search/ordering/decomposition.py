@@ -11,19 +11,24 @@ from cython.cimports.libc.math import pow
 from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.pgcompile.compiler.search.cnf import Cnf
 from cython.cimports.pgcompile.compiler.search.records import (
-    DRAFT_STEPS,
+    ORDER_STEPS,
     Bits,
     ByteList,
-    Candidate,
-    Candidates,
     IntList,
     IntLists,
     LongList,
+    Scored,
+    ScoredList,
+    ScoredQueue,
+    Visit,
+    VisitList,
     mixed,
 )
 
+# The position of a vertex that is not eliminated.
 OPEN = cython.declare(cython.int, 0x7FFFFFFF)
-# Fewer than two, because propagation rules many assignments of a bag out.
+# A bag of n variables is predicted to cost this to the power n. It is less than 2, because
+# propagation rules many assignments out.
 STATES_PER_VARIABLE = cython.declare(cython.double, 1.6)
 # A sweep still takes vertices of up to this fill wherever they are.
 SMALL_FILL = cython.declare(cython.int, 3)
@@ -39,8 +44,8 @@ PATH_WIDTH_CAP = cython.declare(cython.int, 7)
 class Elimination:
     """Greedy minimum-fill elimination of the primal graph.
 
-    Afterwards an eliminated vertex and its `adjacent` are a bag. Hubs, and what is left when the
-    steps run out, are not eliminated: they are the root.
+    Afterwards an eliminated vertex and its `adjacent` are a bag. *Hubs*, the vertices of very high
+    degree, are not eliminated. With what is left when the steps run out, they are the root.
 
     The seed breaks ties. An odd one makes a *sweep*, which grows one region from a random start and
     eliminates only along its border. On lattices that is far narrower than minimum fill.
@@ -57,9 +62,9 @@ class Elimination:
         try:
             self._decompose(cnf)
         finally:
-            # Drafts come and go, and only their peak can be large.
+            # Most eliminations are thrown away, and one is large only while it runs.
             self.budget.release(self.budget.claimed - claimed)
-        self.steps = DRAFT_STEPS + steps - self.steps_left + 16 * cnf.size()
+        self.steps = ORDER_STEPS + steps - self.steps_left + 16 * cnf.size()
 
     def _decompose(self, cnf: Cnf) -> None:
         with cython.nogil:
@@ -75,7 +80,7 @@ class Elimination:
         self.is_hub = ByteList(size)
         # When each vertex came to border on the swept region.
         self.since = IntList(size, OPEN)
-        self.candidates = Candidates()
+        self.candidates = ScoredQueue()
         self.cost = 0.0
         with cython.nogil:
             self.set_hubs_aside()
@@ -83,7 +88,7 @@ class Elimination:
 
     def ranked(self) -> tuple[list[int], list[int]]:
         """The variables in depth-first order, and the depth of the first bag of each."""
-        ranking: Ranking = Ranking(self)
+        ranking: BagRanking = BagRanking(self)
         return ranking.order, [ranking.depth[variable] for variable in ranking.order]
 
     def build(self, cnf: Cnf) -> cython.int:
@@ -117,15 +122,15 @@ class Elimination:
 
     def set_hubs_aside(self) -> cython.int:
         """Take out the vertices of highest degree, until counting the fill is affordable."""
-        by_degree = LongList()
+        by_degree = ScoredList()
         for vertex in range(self.adjacent.size()):
-            by_degree.push_back(self.adjacent[vertex].size() << 32 | vertex)
+            by_degree.push_back(Scored(self.adjacent[vertex].size(), vertex))
         sort(by_degree.begin(), by_degree.end())
         work: cython.longlong = 0
         for entry in by_degree:
-            work += (entry >> 32) * (entry >> 32)
+            work += entry.score * entry.score
             if 2 * work > self.steps_left:
-                self.is_hub[entry & OPEN] = True
+                self.is_hub[entry.item] = True
         return 0
 
     def mark_neighbours(self, vertex: cython.int) -> cython.int:
@@ -150,7 +155,7 @@ class Elimination:
             tie = mixed(mixed(self.seed << 32 | vertex)) >> 34
         if self.sweep and fill > SMALL_FILL:
             if self.since[vertex] == OPEN:
-                # Far behind the border, and with noise, since the first of these is the start.
+                # Away from the region, a vertex comes last. Noise picks where the sweep starts.
                 fill = (1 << 30) + (min(fill, 1 << 20) * (8 + (tie & 15)))
             else:
                 fill, tie = SMALL_FILL + self.degree[vertex], self.since[vertex]
@@ -170,28 +175,28 @@ class Elimination:
                 continue
             self.mark_neighbours(vertex)
             degree: cython.longlong = self.adjacent[vertex].size()
-            linked: cython.longlong = 0
+            edges: cython.longlong = 0
             for other in self.adjacent[vertex]:
                 self.steps_left -= self.adjacent[other].size() >> 1
                 self.budget.poll(self.adjacent[other].size())
                 for third in self.adjacent[other]:
-                    linked += self.marks[third] == self.stamp
+                    edges += self.marks[third] == self.stamp
             self.degree[vertex] = degree
-            self.fill[vertex] = (degree * (degree - 1) - linked) >> 1
+            self.fill[vertex] = (degree * (degree - 1) - edges) >> 1
             self.touch(vertex)
         while self.steps_left > 0:
             for vertex in self.dirty:
                 self.is_dirty[vertex] = False
-                self.candidates.push(Candidate(self.priority(vertex), vertex))
+                self.candidates.push(Scored(self.priority(vertex), vertex))
             self.steps_left -= 16 * self.dirty.size()
             self.budget.poll(32 + 16 * self.dirty.size())
             self.dirty.clear()
             if self.candidates.empty():
                 break
-            best: Candidate = self.candidates.top()
+            best: Scored = self.candidates.top()
             self.candidates.pop()
-            if self.position[best.second] == OPEN and best.first == self.priority(best.second):
-                self.eliminate(best.second)
+            if self.position[best.item] == OPEN and best.score == self.priority(best.item):
+                self.eliminate(best.item)
         left: cython.int = self.adjacent.size() - self.sequence.size()
         self.cost += pow(STATES_PER_VARIABLE, min(left, 1000))
         return 0
@@ -243,7 +248,7 @@ class Elimination:
 
 @cython.final
 @cython.cclass
-class Ranking:
+class BagRanking:
     """The variables in depth-first order of the decomposition, rooted at its centre."""
 
     def __init__(self, elimination: Elimination) -> None:
@@ -283,7 +288,7 @@ class Ranking:
         return 0
 
     def measure(self, root: cython.int) -> cython.int:
-        """Hang the bags that are not done from `root`, and size up the subtrees."""
+        """Root the bags that are not done at `root`, and measure each subtree."""
         self.piece.assign(1, root)
         self.parent[root] = -1
         place: cython.size_t = 0
@@ -306,7 +311,7 @@ class Ranking:
         return self.elimination.budget.poll(8 * self.piece.size())
 
     def centre(self, root: cython.int) -> cython.int:
-        """Hang a measured subtree from the bag that splits it most evenly, and return that."""
+        """Root a measured subtree at the bag that splits it most evenly, and return that bag."""
         centre = -1
         heavy = root
         while heavy != centre:
@@ -320,11 +325,10 @@ class Ranking:
 
     def descend(self, root: cython.int) -> cython.int:
         """Rank the bags from `root` down, small subtrees first."""
-        stack = LongList(1, cython.cast(cython.longlong, 1) << 32 | root)
-        children = LongList()
+        stack, children = VisitList(1, Visit(root, 1)), ScoredList()
         while not stack.empty():
-            vertex: cython.int = stack.back() & OPEN
-            depth: cython.int = stack.back() >> 32
+            vertex: cython.int = stack.back().vertex
+            depth: cython.int = stack.back().place
             stack.pop_back()
             if self.height[vertex] > PATH_PER_STATE << min(self.widest[vertex], PATH_WIDTH_CAP):
                 vertex = self.centre(vertex)
@@ -335,18 +339,17 @@ class Ranking:
             children.clear()
             for other in self.tree[vertex]:
                 if not self.done[other]:
-                    children.push_back(
-                        -(cython.cast(cython.longlong, self.size[other]) << 32 | other)
-                    )
+                    children.push_back(Scored(self.size[other], other))
             sort(children.begin(), children.end())
             # A lone child whose bag holds this one only continues it.
             continued: cython.bint = children.size() == 1 and (
-                self.elimination.adjacent[-children[0] & OPEN].size()
+                self.elimination.adjacent[children[0].item].size()
                 > self.elimination.adjacent[vertex].size()
             )
             depth += not continued
-            for child in children:
-                stack.push_back(cython.cast(cython.longlong, depth) << 32 | (-child & OPEN))
+            while not children.empty():
+                stack.push_back(Visit(children.back().item, depth))
+                children.pop_back()
         return 0
 
     def rank(self, vertex: cython.int, depth: cython.int) -> cython.int:

@@ -2,7 +2,7 @@ cimport cython
 
 from pgcompile.compiler.search.cnf cimport Cnf
 from pgcompile.compiler.search.records cimport (
-    Bits, BitSet, ByteList, Candidates, IntList, IntLists
+    Bits, BitSet, ByteList, ScoredQueue, IntList, IntLists
 )
 
 
@@ -12,7 +12,7 @@ cdef class Derivation:
     cdef IntLists premises, users
     cdef IntList settled, waiting, fresh, since, sequence
     cdef ByteList state
-    cdef Candidates candidates
+    cdef ScoredQueue candidates
     cdef Bits seed
     cdef bint horn
     cdef int live
@@ -33,7 +33,7 @@ cdef class Derivation:
 @cython.final
 cdef class Refinement:
     cdef Cnf cnf
-    cdef IntLists groups
+    cdef IntLists classes
     cdef BitSet remainder
     cdef ByteList placed
     cdef IntList count, sequence
@@ -41,3 +41,6 @@ cdef class Refinement:
     cdef int run(self) except -1 nogil
     cdef int choose(self) except -1 nogil
     cdef int place(self, int variable) except -1 nogil
+
+
+cdef Bits _code(int literal) noexcept nogil

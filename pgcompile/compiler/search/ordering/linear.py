@@ -7,21 +7,21 @@ from cython.cimports.libc.math import ldexp
 from cython.cimports.pgcompile.compiler.search.cnf import Cnf
 from cython.cimports.pgcompile.compiler.search.records import (
     BOOLEAN,
-    DRAFT_STEPS,
     HIDDEN,
+    ORDER_STEPS,
     Bits,
     BitSet,
     ByteList,
-    Candidate,
-    Candidates,
     Codes,
     IntList,
     IntLists,
     LongList,
+    Scored,
+    ScoredQueue,
     mixed,
 )
 
-# Priorities have their ties broken below this.
+# A priority is a multiple of this, plus a smaller number that breaks ties.
 TIER = cython.declare(cython.longlong, 1 << 32)
 
 UNSEEN = cython.declare(cython.int, 0)
@@ -37,7 +37,7 @@ class Derivation:
     Each clause derives at most one hidden variable, its head, from its other variables. A choice
     decided in this order meets only clauses whose hidden premises are settled. So the search
     remembers nothing but the *live* variables: known, and still to be used. The order is built from
-    the goals backwards, always with the step that makes the fewest variables live.
+    the goals backwards, always with the node that makes the fewest variables live.
     """
 
     def __init__(self, cnf: Cnf, seed: Bits) -> None:
@@ -57,10 +57,10 @@ class Derivation:
         # For each node: its users that are not placed, its premises that would become live, and
         # when either last changed.
         self.waiting, self.fresh, self.since = IntList(size), IntList(size), IntList(size)
-        self.candidates = Candidates()
+        self.candidates = ScoredQueue()
         self.sequence = IntList()
         self.live = 0
-        self.steps = DRAFT_STEPS + 16 * cnf.size()
+        self.steps = ORDER_STEPS + 16 * cnf.size()
         self.cost = 0.0
         with cython.nogil:
             self.run()
@@ -83,12 +83,12 @@ class Derivation:
             for literal in self.cnf.clauses[index]:
                 clauses[literal >> 1].push_back(index)
             unsettled[index] = self.cnf.clauses[index].size()
-        queue = Candidates()
+        queue = ScoredQueue()
         for variable in range(self.cnf.num_vars()):
-            queue.push(Candidate(0 if self.is_hidden(variable) else 3 * TIER, variable))
+            queue.push(Scored(0 if self.is_hidden(variable) else 3 * TIER, variable))
         count: cython.int = 0
         while not queue.empty():
-            variable = queue.top().second
+            variable = queue.top().item
             queue.pop()
             if self.settled[variable]:
                 continue
@@ -101,7 +101,7 @@ class Derivation:
                         if not self.settled[literal >> 1]:
                             signs[literal >> 1] |= 1 << (literal & 1)
                             tier = 2 if signs[literal >> 1] == 3 else 1
-                            queue.push(Candidate(tier * TIER - count, literal >> 1))
+                            queue.push(Scored(tier * TIER - count, literal >> 1))
         return 0
 
     def head_of(self, clause: cython.int) -> cython.int:
@@ -137,7 +137,7 @@ class Derivation:
         return node < self.cnf.num_vars() and self.cnf.kind[node] == HIDDEN
 
     def is_remembered(self, variable: cython.int) -> cython.bint:
-        """The rows of a table are used at once by its values, so distributions do not count."""
+        """Whether it can be live. A distribution cannot: its clauses all follow it at once."""
         kind = self.cnf.kind[variable]
         return kind == HIDDEN or (kind == BOOLEAN and self.users[variable].size() > 1)
 
@@ -148,10 +148,10 @@ class Derivation:
                 self.fresh[node] += self.is_remembered(premise)
             self.offer(node)
         while not self.candidates.empty():
-            best: Candidate = self.candidates.top()
+            best: Scored = self.candidates.top()
             self.candidates.pop()
-            if self.state[best.second] != PLACED and best.first == self.priority(best.second):
-                self.place(best.second)
+            if self.state[best.item] != PLACED and best.score == self.priority(best.item):
+                self.place(best.item)
         return 0
 
     def priority(self, node: cython.int) -> cython.longlong:
@@ -168,7 +168,7 @@ class Derivation:
     def offer(self, node: cython.int) -> cython.int:
         if self.state[node] != PLACED:
             self.since[node] = self.sequence.size()
-            self.candidates.push(Candidate(self.priority(node), node))
+            self.candidates.push(Scored(self.priority(node), node))
         self.steps += 32
         return self.cnf.budget.poll(32)
 
@@ -185,7 +185,7 @@ class Derivation:
                     self.fresh[user] -= 1
                     self.offer(user)
             self.offer(premise)
-        # About half of a bit for each: most live variables exclude a few of the others.
+        # A live variable is predicted to add half a bit of state, as most exclude a few others.
         self.cost += ldexp(1.0 + 0.5 * (self.live & 1), min(self.live >> 1, 1000))
         return 0
 
@@ -195,18 +195,18 @@ class Derivation:
 class Refinement:
     """An order for many long clauses over few variables, such as the paths of a network.
 
-    Clauses that agree on the variables placed so far form a group, and groups whose remainders are
+    Clauses that agree on the variables placed so far form a class, and classes whose remainders are
     equal count once: they are a level of the ZDD of the clauses. The next variable is the one that
-    splits the fewest groups. The cost is the number of variables times the number of literals.
+    splits the fewest classes. The cost is the number of variables times the number of literals.
     """
 
     def __init__(self, cnf: Cnf) -> None:
         self.cnf = cnf
-        self.groups = IntLists(1)
+        self.classes = IntLists(1)
         # A hash of each clause's literals that are not placed.
         self.remainder = BitSet(cnf.clauses.size())
         for clause in range(cnf.clauses.size()):
-            self.groups[0].push_back(clause)
+            self.classes[0].push_back(clause)
             for literal in cnf.clauses[clause]:
                 self.remainder[clause] += _code(literal)
         self.placed = ByteList(cnf.kind.size())
@@ -225,15 +225,15 @@ class Refinement:
         return 0
 
     def choose(self) -> cython.int:
-        """The variable that splits the fewest groups, and among those the most frequent."""
+        """The variable that splits the fewest classes, and among those the most frequent."""
         badness = LongList(self.placed.size())
-        for index in range(self.groups.size()):
-            size: cython.longlong = self.groups[index].size()
-            for clause in self.groups[index]:
+        for index in range(self.classes.size()):
+            size: cython.longlong = self.classes[index].size()
+            for clause in self.classes[index]:
                 self.cnf.budget.poll(2 * self.cnf.clauses[clause].size())
                 for literal in self.cnf.clauses[clause]:
                     self.count[literal] += 1
-            for clause in self.groups[index]:
+            for clause in self.classes[index]:
                 for literal in self.cnf.clauses[clause]:
                     if self.count[literal]:
                         splits: cython.longlong = self.count[literal] < size
@@ -250,29 +250,27 @@ class Refinement:
         self.placed[variable] = True
         self.sequence.push_back(variable)
         old = IntLists()
-        old.swap(self.groups)
+        old.swap(self.classes)
         known = Codes()
         for index in range(old.size()):
             # The clauses with the variable, with its negation, and with neither.
-            parts, codes = IntLists(3), BitSet(3)
+            pieces, codes = IntLists(3), BitSet(3)
             for clause in old[index]:
-                part: cython.int = 2
+                piece: cython.int = 2
                 for literal in self.cnf.clauses[clause]:
                     if literal >> 1 == variable:
-                        part = literal & 1
+                        piece = literal & 1
                         self.remainder[clause] -= _code(literal)
                 if self.remainder[clause]:
-                    parts[part].push_back(clause)
-                    codes[part] += mixed(self.remainder[clause])
-            for part in range(3):
-                if not parts[part].empty() and known.insert(codes[part]).second:
-                    self.groups.push_back(parts[part])
+                    pieces[piece].push_back(clause)
+                    codes[piece] += mixed(self.remainder[clause])
+            for piece in range(3):
+                if not pieces[piece].empty() and not known.count(codes[piece]):
+                    known.insert(codes[piece])
+                    self.classes.push_back(pieces[piece])
             self.cnf.budget.poll(64 + 8 * old[index].size())
         return 0
 
 
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
 def _code(literal: cython.int) -> Bits:
     return mixed(mixed(literal + 1))

@@ -1,7 +1,9 @@
 cimport cython
 
 from pgcompile.compiler.search.sat.propagate cimport Propagator
-from pgcompile.compiler.search.records cimport ByteList, FloatList, IntList, LongList
+from pgcompile.compiler.search.records cimport (
+    Antecedents, ByteList, FloatList, IntList, LongList, VisitList
+)
 
 
 @cython.final
@@ -14,7 +16,7 @@ cdef class Activity:
 
 
 @cython.final
-cdef class Agenda:
+cdef class VariableHeap:
     cdef Activity activity
     cdef IntList heap, place
 
@@ -28,17 +30,18 @@ cdef class Agenda:
 @cython.final
 cdef class Analysis:
     cdef Propagator propagator
-    cdef Agenda agenda
-    cdef Activity blame
-    cdef IntList lemma, visited, pending
+    cdef VariableHeap order_heap
+    cdef Activity conflict_activity
+    cdef IntList lemma, visited
+    cdef VisitList pending
     cdef ByteList seen
     cdef LongList involved, level_seen
     cdef long long call, lemmas
-    cdef int depth
+    cdef int depth, binary_antecedent
 
     cdef int analyse(self) except -1 nogil
     cdef int resolve(self) except -1 nogil
     cdef int note(self, int literal) except -1 nogil
-    cdef int antecedents(self, int variable, int** literals, int* single) noexcept nogil
+    cdef Antecedents antecedents(self, int variable) noexcept nogil
     cdef int minimise(self) except -1 nogil
     cdef int is_redundant(self, int variable) except -1 nogil

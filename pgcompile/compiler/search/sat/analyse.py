@@ -9,10 +9,13 @@ from cython.cimports.pgcompile.compiler.search.records import (
     NONE,
     SIZE,
     USED,
+    Antecedents,
     ByteList,
     FloatList,
     IntList,
     LongList,
+    Visit,
+    VisitList,
 )
 from cython.cimports.pgcompile.compiler.search.sat.propagate import Propagator
 
@@ -24,7 +27,7 @@ NEEDED = cython.declare(cython.int, 2)
 @cython.final
 @cython.cclass
 class Activity:
-    """A score for each variable, whose past fades because later increments are larger."""
+    """A VSIDS score for each variable. Old bumps fade, because later increments are larger."""
 
     def __init__(self, num_vars: cython.size_t, growth: cython.double) -> None:
         self.score = FloatList(num_vars)
@@ -47,7 +50,7 @@ class Activity:
 
 @cython.final
 @cython.cclass
-class Agenda:
+class VariableHeap:
     """A heap of variables, the most active first."""
 
     def __init__(self, num_vars: cython.size_t) -> None:
@@ -105,13 +108,13 @@ class Analysis:
     def __init__(self, propagator: Propagator) -> None:
         num_vars = propagator.level.size()
         self.propagator = propagator
-        self.agenda = Agenda(num_vars)
-        # Conflicts by variable, for the search to branch on and to age.
-        self.blame = Activity(num_vars, 1.005)
+        self.order_heap = VariableHeap(num_vars)
+        # Recent conflicts by variable. The search branches by these, and ages them itself.
+        self.conflict_activity = Activity(num_vars, 1.005)
         self.lemma = IntList()
         self.seen = ByteList(num_vars)
         self.visited = IntList()
-        self.pending = IntList()
+        self.pending = VisitList()
         # The solver's last call in which a variable met a conflict, and each level's last lemma.
         self.involved = LongList(num_vars)
         self.level_seen = LongList(num_vars + 2)
@@ -126,7 +129,7 @@ class Analysis:
         if not self.depth or not self.resolve():
             return 0
         self.minimise()
-        self.agenda.activity.age()
+        self.order_heap.activity.age()
         self.lemmas += 1
         lemma, levels = self.lemma.data(), self.propagator.level.data()
         glue: cython.int = 1
@@ -146,8 +149,6 @@ class Analysis:
             unresolved += self.note(literal)
         found: cython.bint = unresolved > 0
         place = self.propagator.trail.size()
-        literals: cython.p_int = cython.NULL
-        single: cython.int = 0
         while unresolved:
             place -= 1
             variable = self.propagator.trail[place] >> 1
@@ -157,12 +158,12 @@ class Analysis:
             self.lemma[0] = self.propagator.trail[place] ^ 1
             unresolved -= 1
             if unresolved:
-                count = self.antecedents(variable, cython.address(literals), cython.address(single))
+                causes = self.antecedents(variable)
                 reason = self.propagator.reason[variable]
                 if reason >= 0:
                     self.propagator.arena[reason + USED] = True
-                for index in range(count):
-                    unresolved += self.note(literals[index])
+                for index in range(causes.count):
+                    unresolved += self.note(causes.literals[index])
         if not found:
             for place in range(1, self.lemma.size()):
                 self.seen[self.lemma[place] >> 1] = 0
@@ -175,25 +176,22 @@ class Analysis:
             return False
         self.seen[variable] = IMPLIED
         self.involved[variable] = self.call
-        self.agenda.bump(variable)
-        self.blame.bump(variable)
+        self.order_heap.bump(variable)
+        self.conflict_activity.bump(variable)
         if self.propagator.level[variable] == self.depth:
             return True
         self.lemma.push_back(literal)
         return False
 
-    def antecedents(
-        self, variable: cython.int, literals: cython.pp_int, single: cython.p_int
-    ) -> cython.int:
-        """Point `literals` at the false literals that forced `variable`, and count them."""
+    def antecedents(self, variable: cython.int) -> Antecedents:
+        """The result is valid until the next call."""
         reason = self.propagator.reason[variable]
         if reason <= BINARY:
-            single[0] = BINARY - reason
-            literals[0] = single
-            return 1
-        literals[0] = self.propagator.arena.data() + reason + HEADER + 1
-        self.propagator.steps += self.propagator.arena[reason + SIZE]
-        return self.propagator.arena[reason + SIZE] - 1
+            self.binary_antecedent = BINARY - reason
+            return Antecedents(cython.address(self.binary_antecedent), 1)
+        clause = self.propagator.arena.data() + reason
+        self.propagator.steps += clause[SIZE]
+        return Antecedents(clause + HEADER + 1, clause[SIZE] - 1)
 
     def minimise(self) -> cython.int:
         """Drop the literals of `lemma` that its others imply."""
@@ -211,18 +209,16 @@ class Analysis:
         return 0
 
     def is_redundant(self, variable: cython.int) -> cython.int:
-        """Walk the reasons depth first. `pending` holds the path, as variables and positions."""
+        """Walk the reasons depth first. `pending` holds the path."""
         if self.propagator.reason[variable] == NONE:
             return False
-        literals: cython.p_int = cython.NULL
-        single: cython.int = 0
         self.pending.clear()
         index: cython.int = 0
         while True:
-            count = self.antecedents(variable, cython.address(literals), cython.address(single))
+            causes = self.antecedents(variable)
             cause: cython.int = NONE
-            while index < count and cause == NONE:
-                other = literals[index] >> 1
+            while index < causes.count and cause == NONE:
+                other = causes.literals[index] >> 1
                 index += 1
                 if self.propagator.level[other] and self.seen[other] != IMPLIED:
                     cause = other
@@ -230,15 +226,12 @@ class Analysis:
                 if self.pending.empty():
                     return True
                 self.seen[variable] = IMPLIED
-                index = self.pending.back()
-                self.pending.pop_back()
-                variable = self.pending.back()
+                variable, index = self.pending.back().vertex, self.pending.back().place
                 self.pending.pop_back()
             elif self.seen[cause] == NEEDED or self.propagator.reason[cause] == NONE:
                 return False
             else:
-                self.pending.push_back(variable)
-                self.pending.push_back(index)
+                self.pending.push_back(Visit(variable, index))
                 variable, index = cause, 0
                 self.seen[variable] = NEEDED
                 self.visited.push_back(variable)

@@ -17,7 +17,8 @@ from cython.cimports.pgcompile.compiler.search.records import (
     ByteList,
     IntList,
     IntLists,
-    LongList,
+    Scored,
+    ScoredList,
     Watch,
     WatchLists,
 )
@@ -242,15 +243,15 @@ class Propagator:
 
     def mark_better_half(self) -> cython.int:
         arena = self.arena.data()
-        ranking = LongList()
+        ranking = ScoredList()
         address = self.first_learned
         while address < self.arena.size():
             badness: cython.longlong = arena[address + GLUE] * (1 if arena[address + USED] else 3)
-            ranking.push_back(badness << 31 | address)
+            ranking.push_back(Scored(badness, address))
             address += HEADER + arena[address + SIZE]
         sort(ranking.begin(), ranking.end())
         for place in range(ranking.size()):
-            arena[(ranking[place] & 0x7FFFFFFF) + USED] = 2 * place < ranking.size()
+            arena[ranking[place].item + USED] = 2 * place < ranking.size()
         return 0
 
     def close_gaps(self) -> cython.int:

@@ -1,6 +1,6 @@
 cimport cython
 
-from pgcompile.compiler.search.sat.analyse cimport Agenda, Analysis
+from pgcompile.compiler.search.sat.analyse cimport VariableHeap, Analysis
 from pgcompile.compiler.search.cnf cimport Cnf
 from pgcompile.compiler.search.sat.propagate cimport Propagator
 from pgcompile.compiler.search.records cimport ByteList, IntList, IntLists
@@ -11,7 +11,7 @@ cdef class Solver:
     cdef Cnf cnf
     cdef Propagator propagator
     cdef Analysis analysis
-    cdef Agenda agenda
+    cdef VariableHeap order_heap
     cdef ByteList model, phase
     cdef IntList flipped
     cdef IntLists occurrences

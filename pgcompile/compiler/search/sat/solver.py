@@ -40,7 +40,7 @@ class Solver:
         self.cnf = cnf
         self.propagator = Propagator(cnf)
         self.analysis = Analysis(self.propagator)
-        self.agenda = self.analysis.agenda
+        self.order_heap = self.analysis.order_heap
         # By literal: 1 or 0 in the last model.
         self.model = ByteList(2 * num_vars)
         # The variables on which that model differs from the one before.
@@ -72,7 +72,7 @@ class Solver:
         self.analysis.call += 1
         for variable in range(self.cnf.num_vars()):
             self.analysis.involved[variable] = self.analysis.call
-            self.agenda.insert(variable)
+            self.order_heap.insert(variable)
         if self.cnf.refuted or self.solve(-1) == UNSATISFIABLE:
             self.cnf.refuted = True
             return False
@@ -127,25 +127,25 @@ class Solver:
                     break
                 self.propagator.decide(literal)
         self.propagator.backtrack(base)
-        self.agenda.clear()
+        self.order_heap.clear()
         return answer
 
     def retreat(self, depth: cython.int) -> cython.int:
-        """Backtrack within a call, saving phases and refilling the agenda."""
+        """Backtrack within a call, saving phases and refilling the heap."""
         if depth < self.propagator.depth():
             start: cython.size_t = self.propagator.level_start[depth]
             for place in range(start, self.propagator.trail.size()):
                 variable = self.propagator.trail[place] >> 1
                 self.phase[variable] = self.propagator.trail[place] & 1
                 if self.analysis.involved[variable] == self.analysis.call:
-                    self.agenda.insert(variable)
+                    self.order_heap.insert(variable)
             self.propagator.backtrack(depth)
         return 0
 
     def next_decision(self) -> cython.int:
         """A literal to try, or NONE if the trail and the rest of the last model make a model."""
-        while not self.agenda.heap.empty():
-            variable = self.agenda.pop()
+        while not self.order_heap.heap.empty():
+            variable = self.order_heap.pop()
             self.propagator.steps += 4
             if not self.propagator.value[2 * variable]:
                 return 2 * variable + self.phase[variable]
@@ -162,7 +162,7 @@ class Solver:
         return NONE
 
     def repair(self, clause: cython.int) -> cython.int:
-        """NONE if the clause holds, or else the open literal of it that endangers least."""
+        """NONE if the clause holds, or else its open literal with the rarest negation."""
         literals = self.propagator.arena.data() + clause + HEADER
         size = self.propagator.arena[clause + SIZE]
         for place in range(size):

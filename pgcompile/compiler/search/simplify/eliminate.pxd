@@ -11,7 +11,7 @@ cdef class Eliminator:
     cdef IntList queue, scratch
     cdef ByteList marked, queued, changed
     cdef long long allowance, steps_left
-    cdef size_t longest_link
+    cdef size_t longest_in_chain
 
     cdef int run(self) except -1 nogil
     cdef int spend(self, long long steps) except -1 nogil

@@ -31,8 +31,9 @@ class Eliminator:
     def __init__(self, cnf: Cnf) -> None:
         self.cnf = cnf
         self.steps_left = self.allowance = BASE_STEPS + STEPS_PER_LITERAL * cnf.size()
-        # The longest resolvent of just two clauses. It doubles, so that chains fold evenly.
-        self.longest_link = MAX_RESOLVENT
+        # The longest resolvent allowed for a variable in just two clauses. It doubles each round,
+        # so that a chain of such variables is resolved as a balanced tree.
+        self.longest_in_chain = MAX_RESOLVENT
         # The clauses that have each literal. Deleted ones leave when `live` next looks.
         self.occurrences = IntLists(2 * cnf.kind.size())
         self.marked = ByteList(2 * cnf.kind.size())
@@ -61,7 +62,7 @@ class Eliminator:
                     progress |= self.eliminate(variable)
                     self.subsume_queued()
             self.spend(self.cnf.num_vars())
-            self.longest_link = min(2 * self.longest_link, self.marked.size())
+            self.longest_in_chain = min(2 * self.longest_in_chain, self.marked.size())
         return 0
 
     def spend(self, steps: cython.longlong) -> cython.int:
@@ -110,7 +111,7 @@ class Eliminator:
         return 0
 
     def subsume_with(self, clause: cython.int) -> cython.int:
-        """Delete or strengthen what `clause` can. All of that shares its rarest variable."""
+        """Subsume or strengthen other clauses. Each of them has this one's rarest variable."""
         rarest = -1
         fewest: cython.size_t = 0
         for literal in self.cnf.clauses[clause]:
@@ -153,22 +154,22 @@ class Eliminator:
         return 0
 
     def eliminate(self, variable: cython.int) -> cython.int:
-        """Replace the clauses of `variable` by their resolvents, if those are no more."""
+        """Replace the clauses of `variable` by their resolvents, unless those are more."""
         positive: cython.longlong = self.live(2 * variable)
         negative: cython.longlong = self.live(2 * variable + 1)
-        self.spend(1 + positive + negative)
-        link: cython.bint = positive == 1 and negative == 1
-        self.changed[variable] = link
-        if positive + negative == 0 or positive * negative > MAX_PAIRS:
+        clauses = positive + negative
+        self.spend(1 + clauses)
+        in_chain: cython.bint = positive == 1 and negative == 1
+        self.changed[variable] = in_chain
+        if clauses == 0 or positive * negative > MAX_PAIRS:
             return False
         self.resolvents.clear()
         for clause in self.occurrences[2 * variable]:
             self.mark(clause, True)
-            short = self.resolve(clause, 2 * variable, self.longest_link if link else MAX_RESOLVENT)
+            longest = self.longest_in_chain if in_chain else MAX_RESOLVENT
+            short = self.resolve(clause, 2 * variable, longest)
             self.mark(clause, False)
-            if not short or self.resolvents.size() > cython.cast(
-                cython.size_t, positive + negative
-            ):
+            if not short or cython.cast(cython.longlong, self.resolvents.size()) > clauses:
                 return False
         for sign in range(2):
             for clause in self.occurrences[2 * variable + sign]:

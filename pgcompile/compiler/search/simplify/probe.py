@@ -20,7 +20,7 @@ from cython.cimports.pgcompile.compiler.search.sat.solver import Solver
 
 BASE_STEPS = cython.declare(cython.longlong, 10_000_000)
 STEPS_PER_LITERAL = cython.declare(cython.longlong, 15)
-# Each find earns more steps, up to this many times the first allowance.
+# Each simplification that is found earns more steps, up to this many times the first allowance.
 STEPS_PER_FIND = cython.declare(cython.longlong, 100_000)
 MOST_ALLOWANCES = cython.declare(cython.longlong, 20)
 CONFLICTS_PER_CANDIDATE = cython.declare(cython.longlong, 2000)
