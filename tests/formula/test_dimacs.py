@@ -3,6 +3,7 @@ import io
 import subprocess
 import sys
 import warnings
+from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
@@ -356,3 +357,25 @@ def test_the_last_variable_is_read_and_written():
     formula = read(f"p cnf {2**26} 1 / c p show {2**26} 0 / -{2**26} 0")
     assert (formula.clauses, formula.shown) == ([[-(2**26)]], (2**26,))
     assert read(written(formula)) == formula
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"weights": {1: 1.0, -1: 1e-20}},
+        {"weights": {-1: 1e-20}},
+        {"weights": {1: 1 - Fraction(1, 10**20)}},
+        {"weights": {1: Decimal("0.99999999999999999999")}},
+        {"weights": {1: Decimal("0.99999999999999999999"), 2: 0.5}},
+        {"distributions": [[1.0, 1e-20]]},
+    ],
+)
+def test_a_tiny_weight_beside_one_keeps_its_digits_through_a_file(given):
+    copy = read(written(pg.Formula([[-1]], **given)))
+    count = pg.compile_formula(copy).weighted_count()
+    assert float(count) == pytest.approx(1e-20, rel=1e-12, abs=0)
+
+
+def test_a_lone_weight_near_one_in_a_file_leaves_its_digits_to_the_negation():
+    formula = read("p cnf 1 1 / c p weight 1 0.99999999999999999999 0 / -1 0")
+    assert formula.weights[-1] == pytest.approx(1e-20, rel=1e-12, abs=0)
