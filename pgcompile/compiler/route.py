@@ -6,9 +6,9 @@ from typing import Any
 from pgcompile._base.limits import Budget
 from pgcompile._base.progress import Progress
 from pgcompile.circuit.circuit import Circuit
+from pgcompile.compiler.reach.decomposition.decompose import Plan, plan_links
 from pgcompile.compiler.reach.engine import compile_plan, stream_plan
 from pgcompile.compiler.reach.links import Links
-from pgcompile.compiler.reach.planning.plan import Plan, plan_links
 from pgcompile.compiler.reach.recognition.recognise import recognise
 from pgcompile.errors import MemoryLimitExceeded, WrongType
 from pgcompile.formula.formula import Formula

@@ -11,8 +11,8 @@ from pgcompile.approximate.anytime.native import joining_order, rounded
 from pgcompile.approximate.pair import Pair
 from pgcompile.circuit.circuit import contents_of
 from pgcompile.circuit.passes.forward import forward
+from pgcompile.compiler.reach.decomposition.decompose import plan_links
 from pgcompile.compiler.reach.engine import compile_plan
-from pgcompile.compiler.reach.planning.plan import plan_links
 from pgcompile.compiler.reach.recognition.recognise import recognise
 from pgcompile.network.encode.encoding import encode_terminals
 from pgcompile.network.graph.model import NEVER_FAILS, Model

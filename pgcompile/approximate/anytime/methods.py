@@ -17,7 +17,7 @@ from pgcompile.approximate.anytime.job import Job, TooWide, impatient
 from pgcompile.approximate.anytime.minors import contracted, deleted
 from pgcompile.approximate.anytime.ranking import EdgeRanking
 from pgcompile.approximate.pair import Pair
-from pgcompile.compiler.reach.planning.feasibility import PRODUCT_BYTES
+from pgcompile.compiler.reach.decomposition.feasibility import PRODUCT_BYTES
 from pgcompile.errors import MemoryLimitExceeded
 
 # Yields what each step proves, and its work. The unit of work is a guessed product.

@@ -10,8 +10,8 @@ from cython.cimports.pgcompile.approximate.anytime.fenv import (
     fegetround,
     fesetround,
 )
+from cython.cimports.pgcompile.compiler.reach.decomposition.decompose import Plan
 from cython.cimports.pgcompile.compiler.reach.links import Links
-from cython.cimports.pgcompile.compiler.reach.planning.plan import Plan
 from cython.cimports.pgcompile.compiler.reach.structs import NONE, Link
 
 _Result = TypeVar("_Result")

@@ -9,14 +9,14 @@ from pgcompile._base.limits import Budget
 from pgcompile._base.processor import builds_of
 from pgcompile.circuit.circuit import Circuit
 from pgcompile.circuit.nodes import Nodes
+from pgcompile.compiler.reach.decomposition.decompose import Plan
+from pgcompile.compiler.reach.decomposition.feasibility import Room
 from pgcompile.compiler.reach.emission.decide import emit_decisions
 from pgcompile.compiler.reach.emission.emit import emit
 from pgcompile.compiler.reach.emission.minimise import minimise
 from pgcompile.compiler.reach.frontier.partitions import PARTITION_SLOTS
 from pgcompile.compiler.reach.frontier.preorders import Preorders
 from pgcompile.compiler.reach.links import Links
-from pgcompile.compiler.reach.planning.feasibility import Room
-from pgcompile.compiler.reach.planning.plan import Plan
 from pgcompile.compiler.reach.tabulation.stream import Stream
 from pgcompile.compiler.reach.tabulation.tabulate import tabulate
 from pgcompile.compiler.reach.tabulation.transitions import Transitions

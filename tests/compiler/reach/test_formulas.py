@@ -15,7 +15,7 @@ import pgcompile as pg
 from pgcompile._base.limits import Budget
 from pgcompile.compiler import route
 from pgcompile.compiler.reach import engine
-from pgcompile.compiler.reach.planning.plan import plan_links
+from pgcompile.compiler.reach.decomposition.decompose import plan_links
 from pgcompile.compiler.reach.recognition.recognise import recognise
 
 

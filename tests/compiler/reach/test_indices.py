@@ -7,10 +7,10 @@ from graphs import bridge, lattice
 import pgcompile as pg
 from pgcompile._base.limits import Budget
 from pgcompile.circuit.nodes import MAX_INDEX
+from pgcompile.compiler.reach.decomposition import feasibility as room
+from pgcompile.compiler.reach.decomposition.decompose import Plan
 from pgcompile.compiler.reach.emission import decide
 from pgcompile.compiler.reach.frontier import table as states
-from pgcompile.compiler.reach.planning import feasibility as room
-from pgcompile.compiler.reach.planning.plan import Plan
 from pgcompile.compiler.reach.recognition import recognise
 from pgcompile.compiler.reach.tabulation import origins as sources
 from pgcompile.network.encode import encoding

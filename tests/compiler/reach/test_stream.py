@@ -9,8 +9,8 @@ from graphs import lattice
 
 import pgcompile as pg
 from pgcompile._base.limits import Budget
+from pgcompile.compiler.reach.decomposition.decompose import plan_links
 from pgcompile.compiler.reach.frontier.partitions import PARTITION_SLOTS
-from pgcompile.compiler.reach.planning.plan import plan_links
 from pgcompile.compiler.reach.recognition.recognise import recognise
 
 

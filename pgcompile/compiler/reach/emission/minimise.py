@@ -5,8 +5,8 @@
 import cython
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 from cython.cimports.libcpp.vector import vector
+from cython.cimports.pgcompile._base.bits import scrambled
 from cython.cimports.pgcompile._base.limits import Budget
-from cython.cimports.pgcompile.compiler.reach.bits import scrambled
 from cython.cimports.pgcompile.compiler.reach.frontier.table import StateSet
 from cython.cimports.pgcompile.compiler.reach.structs import (
     NONE,

@@ -14,7 +14,7 @@ from cython.cimports.libc.string import memcmp
 from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.libcpp.pair import pair
 from cython.cimports.libcpp.vector import vector
-from cython.cimports.pgcompile.compiler.reach.bits import scrambled
+from cython.cimports.pgcompile._base.bits import scrambled
 from cython.cimports.pgcompile.compiler.reach.frontier.table import StateSet
 from cython.cimports.pgcompile.compiler.reach.structs import DROPPED, Pattern, Step, Table, row_of
 from cython.cimports.pgcompile.compiler.reach.tabulation.transitions import Transitions

@@ -11,7 +11,7 @@ import cython
 from cython.cimports.libc.stdint import uint64_t
 from cython.cimports.libcpp.pair import pair
 from cython.cimports.libcpp.vector import vector
-from cython.cimports.pgcompile.compiler.reach.bits import NIBBLE_ONES, SINGLETONS, bit, lowest_bit
+from cython.cimports.pgcompile._base.bits import NIBBLE_ONES, SINGLETONS, bit, lowest_bit
 from cython.cimports.pgcompile.compiler.reach.frontier.algebra import Algebra
 from cython.cimports.pgcompile.compiler.reach.structs import (
     CUT,

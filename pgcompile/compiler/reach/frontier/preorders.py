@@ -11,8 +11,8 @@ from cython.cimports.libc.stdint import uint32_t, uint64_t
 from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.libcpp.pair import pair
 from cython.cimports.libcpp.vector import vector
+from cython.cimports.pgcompile._base.bits import bit, lowest_bit
 from cython.cimports.pgcompile._base.limits import Budget
-from cython.cimports.pgcompile.compiler.reach.bits import bit, lowest_bit
 from cython.cimports.pgcompile.compiler.reach.frontier.algebra import Algebra
 from cython.cimports.pgcompile.compiler.reach.frontier.table import StateSet
 from cython.cimports.pgcompile.compiler.reach.structs import (

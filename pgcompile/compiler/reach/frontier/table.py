@@ -6,9 +6,9 @@ import cython
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 from cython.cimports.libc.string import memset
 from cython.cimports.libcpp.vector import vector
+from cython.cimports.pgcompile._base.bits import scrambled
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.processor import prefetch
-from cython.cimports.pgcompile.compiler.reach.bits import scrambled
 from cython.cimports.pgcompile.compiler.reach.structs import DROPPED
 
 from pgcompile.errors import MemoryLimitExceeded

@@ -8,9 +8,9 @@ import cython
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 from cython.cimports.libc.stdlib import abs as magnitude
 from cython.cimports.libcpp.vector import vector
+from cython.cimports.pgcompile._base.bits import scrambled
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.views import IntView
-from cython.cimports.pgcompile.compiler.reach.bits import scrambled
 from cython.cimports.pgcompile.compiler.reach.frontier.table import StateSet
 from cython.cimports.pgcompile.compiler.reach.links import Links
 from cython.cimports.pgcompile.compiler.reach.recognition.clauses import ClauseReader, drop_repeats

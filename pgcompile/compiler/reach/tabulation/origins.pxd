@@ -3,7 +3,7 @@ from libc.stdint cimport uint32_t, uint64_t
 from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
-from pgcompile.compiler.reach.tabulation.boundaries cimport Boundaries
+from pgcompile.compiler.reach.frontier.stack cimport Boundaries
 from pgcompile.compiler.reach.tabulation.recorder cimport Recorder
 from pgcompile.compiler.reach.structs cimport Link, Operand
 

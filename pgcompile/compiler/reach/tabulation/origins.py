@@ -7,6 +7,7 @@ from cython.cimports.libc.stdint import uint32_t, uint64_t
 from cython.cimports.libcpp.algorithm import lower_bound, sort
 from cython.cimports.libcpp.pair import pair
 from cython.cimports.libcpp.vector import vector
+from cython.cimports.pgcompile.compiler.reach.frontier.stack import Boundaries
 from cython.cimports.pgcompile.compiler.reach.structs import (
     FORBIDDEN,
     MARKS,
@@ -16,7 +17,6 @@ from cython.cimports.pgcompile.compiler.reach.structs import (
     Operand,
     Step,
 )
-from cython.cimports.pgcompile.compiler.reach.tabulation.boundaries import Boundaries
 from cython.cimports.pgcompile.compiler.reach.tabulation.recorder import Recorder
 
 from pgcompile.errors import MemoryLimitExceeded

@@ -6,12 +6,13 @@ import cython
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 from cython.cimports.libcpp.algorithm import swap
 from cython.cimports.libcpp.vector import vector
+from cython.cimports.pgcompile._base.bits import bit
 from cython.cimports.pgcompile._base.limits import Budget
-from cython.cimports.pgcompile.compiler.reach.bits import bit
+from cython.cimports.pgcompile.compiler.reach.decomposition.decompose import Plan
 from cython.cimports.pgcompile.compiler.reach.frontier.algebra import Algebra
+from cython.cimports.pgcompile.compiler.reach.frontier.stack import Boundaries
 from cython.cimports.pgcompile.compiler.reach.frontier.table import StateSet
 from cython.cimports.pgcompile.compiler.reach.links import Links
-from cython.cimports.pgcompile.compiler.reach.planning.plan import Plan
 from cython.cimports.pgcompile.compiler.reach.structs import (
     CUT,
     DROPPED,
@@ -27,11 +28,10 @@ from cython.cimports.pgcompile.compiler.reach.structs import (
     Step,
     Table,
 )
-from cython.cimports.pgcompile.compiler.reach.tabulation.boundaries import Boundaries
 from cython.cimports.pgcompile.compiler.reach.tabulation.origins import Sources
 from cython.cimports.pgcompile.compiler.reach.tabulation.recorder import Recorder
 
-from pgcompile.compiler.reach.planning.feasibility import Room
+from pgcompile.compiler.reach.decomposition.feasibility import Room
 
 
 def tabulate(plan: Plan, algebra: Algebra, recorder: Recorder, room: Room) -> None:

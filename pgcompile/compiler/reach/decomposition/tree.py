@@ -8,8 +8,8 @@ import cython
 from cython.cimports.libc.math import sqrt
 from cython.cimports.libc.stdint import uint64_t
 from cython.cimports.libcpp.vector import vector
+from cython.cimports.pgcompile._base.bits import power_of_two, scrambled
 from cython.cimports.pgcompile._base.limits import Budget
-from cython.cimports.pgcompile.compiler.reach.bits import power_of_two, scrambled
 from cython.cimports.pgcompile.compiler.reach.links import Links
 from cython.cimports.pgcompile.compiler.reach.structs import (
     ENDS,

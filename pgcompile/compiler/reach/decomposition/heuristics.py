@@ -9,8 +9,8 @@ from cython.cimports.libcpp.pair import pair
 from cython.cimports.libcpp.queue import priority_queue
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
+from cython.cimports.pgcompile.compiler.reach.decomposition.tree import Tree
 from cython.cimports.pgcompile.compiler.reach.frontier.table import StateSet
-from cython.cimports.pgcompile.compiler.reach.planning.tree import Tree
 from cython.cimports.pgcompile.compiler.reach.structs import ENDS, MAX_SLOTS, NONE
 
 

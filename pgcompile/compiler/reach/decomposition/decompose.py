@@ -8,10 +8,14 @@ import cython
 from cython.cimports.libcpp.algorithm import reverse
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
+from cython.cimports.pgcompile.compiler.reach.decomposition.anneal import anneal
+from cython.cimports.pgcompile.compiler.reach.decomposition.heuristics import (
+    eliminate,
+    reduce,
+    sweep,
+)
+from cython.cimports.pgcompile.compiler.reach.decomposition.tree import Tree
 from cython.cimports.pgcompile.compiler.reach.links import Links
-from cython.cimports.pgcompile.compiler.reach.planning.anneal import anneal
-from cython.cimports.pgcompile.compiler.reach.planning.seeds import eliminate, reduce, sweep
-from cython.cimports.pgcompile.compiler.reach.planning.tree import Tree
 from cython.cimports.pgcompile.compiler.reach.structs import (
     ENDS,
     MAX_SLOTS,

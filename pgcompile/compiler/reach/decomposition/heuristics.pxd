@@ -1,6 +1,6 @@
 from libcpp.vector cimport vector
 
-from pgcompile.compiler.reach.planning.tree cimport Tree
+from pgcompile.compiler.reach.decomposition.tree cimport Tree
 
 cdef int reduce(Tree tree, vector[int]* core, vector[int]* loose) except -1
 cdef int eliminate(Tree tree, vector[int]* core) except -1

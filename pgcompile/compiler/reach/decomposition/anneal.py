@@ -4,8 +4,8 @@
 
 import cython
 from cython.cimports.libc.stdint import uint64_t
-from cython.cimports.pgcompile.compiler.reach.bits import bit, lowest_bit, power_of_two
-from cython.cimports.pgcompile.compiler.reach.planning.tree import Tree
+from cython.cimports.pgcompile._base.bits import bit, lowest_bit, power_of_two
+from cython.cimports.pgcompile.compiler.reach.decomposition.tree import Tree
 from cython.cimports.pgcompile.compiler.reach.structs import NONE, Part
 
 # A move counts as costing this share of the average join more, so that trivial joins stay mobile.

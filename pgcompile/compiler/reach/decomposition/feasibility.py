@@ -6,7 +6,7 @@ from math import inf
 from pgcompile._base.limits import Budget
 from pgcompile._base.memory import format_bytes
 from pgcompile.circuit.nodes import MAX_INDEX
-from pgcompile.compiler.reach.planning.plan import Plan
+from pgcompile.compiler.reach.decomposition.decompose import Plan
 from pgcompile.errors import MemoryLimitExceeded
 
 PRODUCT_BYTES = 8

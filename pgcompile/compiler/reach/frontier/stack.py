@@ -5,7 +5,7 @@
 import cython
 from cython.cimports.libc.stdint import uint64_t
 from cython.cimports.libcpp.vector import vector
-from cython.cimports.pgcompile.compiler.reach.bits import bit
+from cython.cimports.pgcompile._base.bits import bit
 from cython.cimports.pgcompile.compiler.reach.frontier.algebra import Algebra
 from cython.cimports.pgcompile.compiler.reach.links import Links
 from cython.cimports.pgcompile.compiler.reach.structs import (

@@ -1,3 +1,3 @@
-from pgcompile.compiler.reach.planning.tree cimport Tree
+from pgcompile.compiler.reach.decomposition.tree cimport Tree
 
 cdef int anneal(Tree tree, int first, int rounds, double heat, bint path) except -1
