@@ -71,10 +71,12 @@ def vector_builds() -> list[Extension]:
         return []
     builds = []
     for kernel, (name, flags) in product(map(Path, VECTOR_KERNELS), VECTOR_FLAGS.items()):
-        # Cython cannot make two modules from one file.
-        copy = Path("build", f"{kernel.stem}_{name}.py")
-        copy.parent.mkdir(exist_ok=True)
-        shutil.copy2(kernel, copy)
+        # Cython cannot make two modules from one file. It looks for a `.pxd` by the module's name.
+        copy = Path("build", "include", kernel.parent, f"{kernel.stem}_{name}.py")
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        for suffix in (".py", ".pxd"):
+            if kernel.with_suffix(suffix).exists():
+                shutil.copy2(kernel.with_suffix(suffix), copy.with_suffix(suffix))
         module = ".".join([*kernel.parent.parts, copy.stem])
         builds.append(Extension(module, [copy.as_posix()], extra_compile_args=FLAGS + flags))
     return builds

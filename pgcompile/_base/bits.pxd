@@ -1,3 +1,4 @@
+# Operations on the bits of a word.
 from libc.stdint cimport uint64_t
 
 cdef extern from *:
@@ -15,13 +16,15 @@ cdef extern from *:
     """
     int lowest_bit(uint64_t word) noexcept nogil
 
-    const uint64_t NIBBLE_ONES "0x1111111111111111ULL"
-    # Each nibble holds its own position.
-    const uint64_t SINGLETONS "0xFEDCBA9876543210ULL"
-
 
 cdef inline uint64_t bit(int position) noexcept nogil:
     return <uint64_t>1 << position
+
+
+cdef inline long long count_bits(uint64_t word) noexcept nogil:
+    word -= (word >> 1) & 0x5555555555555555ULL
+    word = (word & 0x3333333333333333ULL) + ((word >> 2) & 0x3333333333333333ULL)
+    return (((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL) >> 56
 
 
 cdef inline double power_of_two(double bits) noexcept nogil:

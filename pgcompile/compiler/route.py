@@ -6,8 +6,8 @@ from typing import Any
 from pgcompile._base.limits import Budget
 from pgcompile._base.progress import Progress
 from pgcompile.circuit.circuit import Circuit
-from pgcompile.compiler.reach.decomposition.decompose import Plan, plan_links
-from pgcompile.compiler.reach.engine import compile_plan, stream_plan
+from pgcompile.compiler.reach.decomposition.decompose import Decomposition, decompose
+from pgcompile.compiler.reach.engine import compile_links, stream_links
 from pgcompile.compiler.reach.links import Links
 from pgcompile.compiler.reach.recognition.recognise import recognise
 from pgcompile.errors import MemoryLimitExceeded, WrongType
@@ -52,9 +52,9 @@ def compile_formula(
         formula = _as_formula(formula)
         links = recognise(formula, budget)
         if links is not None and links.linked:
-            plan = plan_links(links, budget, decision=decision, reused=True)
-            if _suits_reach(links, plan):
-                return compile_plan(formula, links, plan, budget)
+            decomposition = decompose(links, budget, decision=decision, reused=True)
+            if _suits_reach(links, decomposition):
+                return compile_links(formula, links, decomposition, budget)
         from pgcompile.compiler.search.engine import compile_search
 
         return compile_search(formula, budget)
@@ -68,14 +68,14 @@ def compile_outcomes(
     Without `reused`, the circuit is for one answer, and less time goes into making it small.
     """
     links = _graph_links(formula, budget)
-    plan = plan_links(links, budget, decision=decision, reused=reused)
-    return compile_plan(formula, links, plan, budget)
+    decomposition = decompose(links, budget, decision=decision, reused=reused)
+    return compile_links(formula, links, decomposition, budget)
 
 
 def stream_outcomes(formula: Formula, budget: Budget) -> tuple[float, float]:
     """The probabilities of a graph's encoding and of its negation, with no circuit kept."""
     links = _graph_links(formula, budget)
-    return stream_plan(links, plan_links(links, budget, decision=False, reused=False), budget)
+    return stream_links(links, decompose(links, budget, decision=False, reused=False), budget)
 
 
 def _graph_links(formula: Formula, budget: Budget) -> Links:
@@ -85,12 +85,12 @@ def _graph_links(formula: Formula, budget: Budget) -> Links:
     return links
 
 
-def _suits_reach(links: Links, plan: Plan) -> bool:
+def _suits_reach(links: Links, decomposition: Decomposition) -> bool:
     choices = len(links.leaves.choice_start) - 1
     if len(links) <= MOST_LINKS_A_CHOICE * choices + 2:
         return True
     enumeration = len(links) * 2.0 ** min(choices, 64)
-    return plan.products <= min(MOST_PRODUCTS_OFF_GRAPH, enumeration)
+    return decomposition.products <= min(MOST_PRODUCTS_OFF_GRAPH, enumeration)
 
 
 def _as_formula(formula: Any) -> Formula:

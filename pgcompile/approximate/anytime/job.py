@@ -11,8 +11,8 @@ from pgcompile.approximate.anytime.native import joining_order, rounded
 from pgcompile.approximate.pair import Pair
 from pgcompile.circuit.circuit import contents_of
 from pgcompile.circuit.passes.forward import forward
-from pgcompile.compiler.reach.decomposition.decompose import plan_links
-from pgcompile.compiler.reach.engine import compile_plan
+from pgcompile.compiler.reach.decomposition.decompose import decompose
+from pgcompile.compiler.reach.engine import compile_links
 from pgcompile.compiler.reach.recognition.recognise import recognise
 from pgcompile.network.encode.encoding import encode_terminals
 from pgcompile.network.graph.model import NEVER_FAILS, Model
@@ -52,7 +52,7 @@ class Job:
         links = recognise(self._formula, budget)
         assert links is not None
         self._links = links
-        self._plan = plan_links(links, budget, decision=False, reused=False)
+        self._plan = decompose(links, budget, decision=False, reused=False)
         self.products: float = self._plan.products
 
     @classmethod
@@ -78,7 +78,7 @@ class Job:
         """Compile, and evaluate rounding each way. Sums of products keep the direction."""
         claimed = budget.claimed
         try:
-            circuit = compile_plan(self._formula, self._links, self._plan, budget)
+            circuit = compile_links(self._formula, self._links, self._plan, budget)
         finally:
             budget.release(budget.claimed - claimed)
 

@@ -10,7 +10,7 @@ from cython.cimports.pgcompile.approximate.anytime.fenv import (
     fegetround,
     fesetround,
 )
-from cython.cimports.pgcompile.compiler.reach.decomposition.decompose import Plan
+from cython.cimports.pgcompile.compiler.reach.decomposition.decompose import Decomposition
 from cython.cimports.pgcompile.compiler.reach.links import Links
 from cython.cimports.pgcompile.compiler.reach.structs import NONE, Link
 
@@ -28,7 +28,7 @@ def rounded(compute: Callable[[], _Result], *, up: bool) -> _Result:
         fesetround(before)
 
 
-def joining_order(links: Links, plan: Plan) -> list[int | None]:
+def joining_order(links: Links, plan: Decomposition) -> list[int | None]:
     """The plan in postfix order: None for a join, and for a link the first of its choices.
 
     That is -1 for a link that has no choice, or that no path can use.

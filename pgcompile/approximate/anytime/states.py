@@ -10,7 +10,7 @@ from cython.cimports.libc.string import memcmp
 from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.libcpp.pair import pair
 from cython.cimports.libcpp.vector import vector
-from cython.cimports.pgcompile._base.bits import bit, lowest_bit, scrambled
+from cython.cimports.pgcompile._base.bits import bit, count_bits, lowest_bit, scrambled
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.views import IntView
 from cython.cimports.pgcompile.approximate.anytime.blocks import (
@@ -19,7 +19,6 @@ from cython.cimports.pgcompile.approximate.anytime.blocks import (
     SLOTS,
     State,
 )
-from cython.cimports.pgcompile.approximate.popcount import count_bits
 
 from pgcompile._base import indices
 

@@ -5,10 +5,10 @@
 import cython
 from cython.cimports.libc.stdint import uint8_t, uint64_t
 from cython.cimports.libcpp.vector import vector
+from cython.cimports.pgcompile._base.bits import count_bits
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.views import FloatView, IntView
 from cython.cimports.pgcompile.approximate.dice import dice, uniform
-from cython.cimports.pgcompile.approximate.popcount import count_bits
 
 from pgcompile._base.arrays import Floats, Ints
 from pgcompile.approximate.pair import Pair

@@ -1,1 +1,1 @@
-"""The engine for reachability formulas: recognise, plan, tabulate, minimise, emit."""
+"""The engine for reachability formulas: recognise, decompose, tabulate, minimise, emit."""

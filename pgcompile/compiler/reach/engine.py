@@ -9,8 +9,8 @@ from pgcompile._base.limits import Budget
 from pgcompile._base.processor import builds_of
 from pgcompile.circuit.circuit import Circuit
 from pgcompile.circuit.nodes import Nodes
-from pgcompile.compiler.reach.decomposition.decompose import Plan
-from pgcompile.compiler.reach.decomposition.feasibility import Room
+from pgcompile.compiler.reach.decomposition.decompose import Decomposition
+from pgcompile.compiler.reach.decomposition.feasibility import Feasibility
 from pgcompile.compiler.reach.emission.decide import emit_decisions
 from pgcompile.compiler.reach.emission.emit import emit
 from pgcompile.compiler.reach.emission.minimise import minimise
@@ -24,36 +24,48 @@ from pgcompile.errors import MemoryLimitExceeded
 from pgcompile.formula.formula import Formula
 
 _Result = TypeVar("_Result")
-_partitions = import_module(builds_of("pgcompile.compiler.reach.frontier.partitions")[0])
+# The build of that module for this processor.
+partitions = import_module(builds_of("pgcompile.compiler.reach.frontier.partitions")[0])
 
 
-def compile_plan(formula: Formula, links: Links, plan: Plan, budget: Budget) -> Circuit:
+def compile_links(
+    formula: Formula, links: Links, decomposition: Decomposition, budget: Budget
+) -> Circuit:
     """The formula's circuit, with both roots unless the formula has constraints."""
-    nodes, cut, joined = _explained(_build, links, plan, budget)
+    nodes, cut, joined = _explained(_build, links, decomposition, budget)
     return Circuit(links.leaves, nodes, cut, None if links.constrained else joined, formula)
 
 
-def stream_plan(links: Links, plan: Plan, budget: Budget) -> tuple[float, float]:
+def stream_links(links: Links, decomposition: Decomposition, budget: Budget) -> tuple[float, float]:
     """The probabilities of the formula and of its negation, without a circuit."""
-    return _explained(_stream, links, plan, budget)
+    return _explained(_stream, links, decomposition, budget)
 
 
 def _explained(
-    run: Callable[[Links, Plan, Budget], _Result], links: Links, plan: Plan, budget: Budget
+    run: Callable[[Links, Decomposition, Budget], _Result],
+    links: Links,
+    decomposition: Decomposition,
+    budget: Budget,
 ) -> _Result:
-    budget.begin("compiling", plan.products)
+    budget.begin("compiling", decomposition.products)
     try:
-        return run(links, plan, budget)
+        return run(links, decomposition, budget)
     except MemoryLimitExceeded as error:
         cause = str(error)
-    # Raised out here, its traceback does not keep the tables alive.
-    raise MemoryLimitExceeded(_refusal(plan, cause))
+    # Raising outside the handler lets go of the traceback, which keeps the tables alive.
+    raise MemoryLimitExceeded(_refusal(decomposition, cause))
 
 
-def _refusal(plan: Plan, cause: str) -> str:
-    width = f"at least {plan.width}" if plan.products == inf else plan.width
-    risks = f", with {plan.shared} failing nodes or groups across one cut" if plan.shared else ""
-    smaller = "Without decision=True the circuit can be far smaller. " if plan.path else ""
+def _refusal(decomposition: Decomposition, cause: str) -> str:
+    width = (
+        f"at least {decomposition.width}" if decomposition.products == inf else decomposition.width
+    )
+    risks = (
+        f", with {decomposition.shared} failing nodes or groups across one cut"
+        if decomposition.shared
+        else ""
+    )
+    smaller = "Without decision=True the circuit can be far smaller. " if decomposition.path else ""
     return (
         f"the best plan for this graph has width {width} (the nodes on its widest cut){risks}, "
         f"and {cause}. {smaller}For one pair of nodes, reliability_bounds and "
@@ -61,23 +73,25 @@ def _refusal(plan: Plan, cause: str) -> str:
     )
 
 
-def _build(links: Links, plan: Plan, budget: Budget) -> tuple[Nodes, int, int]:
-    room = Room(budget, plan, streamed=False)
+def _build(links: Links, decomposition: Decomposition, budget: Budget) -> tuple[Nodes, int, int]:
+    feasibility = Feasibility(budget, decomposition, streamed=False)
     transitions = Transitions(links, budget)
-    tabulate(plan, _algebra(links, plan.slots, budget), transitions, room)
-    if plan.reused:
+    tabulate(_algebra(links, decomposition.slots, budget), transitions, feasibility)
+    if decomposition.reused:
         minimise(transitions)
-    return emit_decisions(transitions) if plan.path else emit(transitions, plan.reused)
+    if decomposition.path:
+        return emit_decisions(transitions)
+    return emit(transitions, decomposition.reused)
 
 
-def _stream(links: Links, plan: Plan, budget: Budget) -> tuple[float, float]:
-    room = Room(budget, plan, streamed=True)
+def _stream(links: Links, decomposition: Decomposition, budget: Budget) -> tuple[float, float]:
+    feasibility = Feasibility(budget, decomposition, streamed=True)
     stream = Stream(links, budget)
-    tabulate(plan, _algebra(links, plan.slots, budget), stream, room)
+    tabulate(_algebra(links, decomposition.slots, budget), stream, feasibility)
     return stream.outcomes()
 
 
 def _algebra(links: Links, slots: int, budget: Budget) -> Any:
     if not links.symmetric or slots > PARTITION_SLOTS:
         return Preorders(budget)
-    return _partitions.TerminalPartitions() if links.terminals else _partitions.Partitions()
+    return partitions.TerminalPartitions() if links.terminals else partitions.Partitions()

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport uint8_t
 from libcpp.vector cimport vector
 
-from pgcompile.compiler.reach.structs cimport Link, Port
+from pgcompile.compiler.reach.structs cimport Link, Incidence
 
 
 @cython.final
@@ -10,7 +10,7 @@ cdef class Links:
     cdef vector[Link] links
     cdef vector[int] shared
     cdef vector[uint8_t] effects
-    cdef vector[Port] degrees
+    cdef vector[Incidence] degrees
     cdef vector[int] first_leaf
     cdef vector[int] uses
     cdef vector[uint8_t] is_terminal
@@ -24,4 +24,4 @@ cdef class Links:
     cdef int assignments(self, Link* link) noexcept nogil
     cdef int effect(self, Link* link, int assignment) noexcept nogil
     cdef int add(self, Link link) except -1 nogil
-    cdef Port port(self, int index, int vertex) noexcept nogil
+    cdef Incidence incidence(self, Link* link, int vertex) noexcept nogil

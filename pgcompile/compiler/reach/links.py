@@ -11,8 +11,8 @@ from cython.cimports.pgcompile.compiler.reach.structs import (
     ENDS,
     FORWARD,
     NONE,
+    Incidence,
     Link,
-    Port,
 )
 
 from pgcompile.circuit.leaves import Leaves
@@ -39,15 +39,15 @@ class Links:
         self.symmetric = True
         # Whether clauses without hidden variables forbid some assignments.
         self.constrained = False
-        # Whether a hidden variable links two clauses.
+        # Whether some hidden variable occurs in both signs, so that arcs form paths.
         self.linked = False
         self.links = vector[Link]()
         self.shared = vector[cython.int]()
         self.effects = vector[uint8_t]()
         self.uses = vector[cython.int](self.first_leaf.size() - 1)
         self.is_terminal = vector[uint8_t](cython.cast(cython.size_t, vertices))
-        self.degrees = vector[Port](cython.cast(cython.size_t, vertices))
-        # For each end: the links that touch it, and those that can set its mark.
+        self.degrees = vector[Incidence](cython.cast(cython.size_t, vertices))
+        # For each end: how many links touch it, and how many can set its mark.
         self.end_links = [0, 0]
         self.mark_links = [0, 0]
 
@@ -74,17 +74,17 @@ class Links:
             return 0
         for side in range(2):
             vertex: cython.int = link.head if side else link.tail
-            port: Port = self.port(self.links.size() - 1, vertex)
-            self.degrees[vertex].ins += port.ins
-            self.degrees[vertex].outs += port.outs
+            incidence: Incidence = self.incidence(cython.address(link), vertex)
+            self.degrees[vertex].ins += incidence.ins
+            self.degrees[vertex].outs += incidence.outs
             if vertex < ENDS:
                 self.end_links[vertex] += 1
         return 0
 
-    def port(self, index: cython.int, vertex: cython.int) -> Port:
-        """How link `index` meets `vertex`, which is its tail or its head."""
-        forward: cython.bint = (self.links[index].directions & FORWARD) != 0
-        backward: cython.bint = (self.links[index].directions & BACKWARD) != 0
-        if vertex == self.links[index].head:
-            return Port(vertex, forward, backward)
-        return Port(vertex, backward, forward)
+    def incidence(self, link: cython.pointer[Link], vertex: cython.int) -> Incidence:
+        """How `link` meets `vertex`, which is its tail or its head."""
+        forward: cython.bint = (link.directions & FORWARD) != 0
+        backward: cython.bint = (link.directions & BACKWARD) != 0
+        if vertex == link.head:
+            return Incidence(vertex, forward, backward)
+        return Incidence(vertex, backward, forward)

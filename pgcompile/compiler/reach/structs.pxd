@@ -4,42 +4,38 @@ from libcpp.vector cimport vector
 
 cdef enum:
     NONE = -1
-    # The vertices for the constants true and false. They keep these numbers as slots too.
+    # The two ends are the vertices for the constants true and false.
     SOURCE = 0
     SINK = 1
     ENDS = 2
-    # A slot is one bit of a word, which has two to spare.
+    # A state keeps each frontier vertex in a numbered slot, and the ends in slots 0 and 1. A set of
+    # slots fits in a word, with two bits to spare.
     MAX_SLOTS = 62
-    # Inner states joined at once: their keys and results stay in the first-level cache.
+    # So many states are joined at once, which keeps them in the first-level cache.
     TILE = 256
 
-# What a link does under one assignment of its choices.
+# The effect of a link under one assignment of its choices: which of its arcs are on.
 cdef enum:
     FORWARD = 1
     BACKWARD = 2
     FORBIDDEN = 4
 
-# The marks, as the low bits of a case's tag and of a mask of ends.
+# Where a distribution picks the source or the target among several nodes, a subtree has the mark
+# of that end if it holds the node that is picked.
 cdef enum:
     SOURCE_MARK = 1
     SINK_MARK = 2
     MARKS = 3
     MARK_BITS = 2
 
-# The first word of the two final states. No other state has these bits.
+# The first word of the two final states, in which the ends are connected or never can be.
 cdef enum:
     JOINED = 1
     CUT = 2
 
-# What the guessed products of a join stand for.
-cdef enum:
-    PAIRS  # its pairs of states
-    SHARED_SUMS  # what is left of them once sums are shared
-    NEARLY_A_PATH  # the cost of taking the smaller side one link at a time
-
 cdef extern from *:
-    # The target of a pair of states that no model has.
-    const uint32_t DROPPED "UINT32_MAX"
+    # Stands for a state or a node that does not exist.
+    const uint32_t ABSENT "UINT32_MAX"
 
 cdef struct Arc:
     int tail, head  # both NONE for a clause without hidden variables
@@ -55,72 +51,61 @@ cdef struct Link:
     int first_shared, stop_shared  # its other choices, in Links.shared
     int first_effect  # in Links.effects, for each assignment, `own` varying fastest
 
-# A variable of a boundary, with the number of links inside that enter it and that leave it.
-cdef struct Port:
+# How many of some links enter a vertex, and how many leave it. For a shared choice, `ins` counts
+# the links that use it.
+cdef struct Incidence:
     int variable, ins, outs
 
-# A subtree of a plan.
-cdef struct Part:
-    int left, right, parent
-    int marks
-    vector[Port] boundary
-    double states  # guessed, for one case of the marks
-    double spread  # how many times more states a mark makes
-    double products  # guessed, for the join at its top
-    double work  # and for all its joins, as they were first made
-
-# Where a part's boundary vertices sit in its states. The masks have one bit a slot.
+# Where a subtree's frontier vertices sit in its states. The masks have one bit a slot.
 cdef struct Layout:
-    vector[Port] slots  # NONE as the variable of a free slot
+    vector[Incidence] slots  # NONE as the variable of a free slot
     uint64_t enterable  # an arc outside leads into it
     uint64_t entrances  # and an arc inside leads on
     uint64_t exits  # an arc inside leads into it, and the outside can use that
-    int words
+    int words  # the length of a state's key
 
-# The states of a step that assume the same values of shared choices and have seen the same marks.
+# The states of a subtree that assume the same values of shared choices and have the same marks.
 cdef struct Case:
-    uint64_t tag
+    uint64_t assumptions  # the marks in the low bits, then a ChoiceField for each shared choice
     uint32_t first, stop
-    uint32_t block  # cases that differ only in their marks exclude each other, and share one
+    uint32_t block  # cases that differ only in their marks exclude each other, and share a block
 
-# The target of each pair of states from one case of each child, inner states varying fastest.
-cdef struct Table:
+# The bits of a case's assumptions that hold the value of one shared choice.
+cdef struct ChoiceField:
+    int choice
+    int uses  # how many of its links are in the subtree
+    bint has_leaves  # whether its leaves are in the subtree
+    int shift, bits
+
+# The state that each pair of states leads to, for one case of each child of a join. The inner
+# child is the one with more states. It has the columns, and the outer child has the rows.
+cdef struct PairTable:
     uint32_t first_inner, inner_count, first_outer, outer_count
     uint32_t outer_block
     uint32_t* targets
 
-cdef inline size_t entries_of(Table table) noexcept nogil:
+cdef inline size_t entries_of(PairTable table) noexcept nogil:
     return <size_t>table.inner_count * table.outer_count
 
-cdef inline uint32_t* row_of(Table table, size_t row) noexcept nogil:
-    """The targets of one outer state."""
+cdef inline uint32_t* row_of(PairTable table, size_t row) noexcept nogil:
     return table.targets + row * table.inner_count
 
-# A way to lump outer states into sums, and how many inner states have it.
-cdef struct Pattern:
-    uint32_t first_term, terms, sums
-    uint64_t users
-
-# A tabulated part. For a link, the inner states are the values of its own choice.
-cdef struct Step:
+# A subtree whose cases and tables are known. A link's inner states are its own choice's values.
+cdef struct Tabulated:
     int link  # NONE for a join
     int inner, outer
-    bint inner_is_left
+    bint inner_is_left  # whether the inner child gives the left factor of each product
     uint32_t states
     size_t first_case, stop_case, first_table, stop_table
-    bint opens_chunk
+    bint opens_buffer  # whether its tables are the first in a buffer of Transitions
 
-# A shared choice on a boundary: how many of its links are inside, and where a tag holds its value.
-cdef struct Field:
-    int choice, uses, shift
-    bint carried  # its leaves are inside
-
-# A tabulated part that still waits for its sibling.
+# A subtree that waits to be joined with its sibling.
 cdef struct Operand:
-    int step
-    Layout layout
-    vector[Field] fields
+    int subtree
+    size_t states
     vector[uint64_t] keys
-    int end_links[2]
+    Layout layout
+    vector[ChoiceField] fields
+    int end_links[2]  # as in Links, but counting only the subtree's links
     int mark_links[2]
-    int closed_terminals
+    int closed_terminals  # the terminals that have left the frontier

@@ -22,7 +22,7 @@ def test_every_build_agrees_with_the_other_kind_of_state(build, terminals, monke
         return pg.compile_terminals(graph, terminals, probability=chances)
 
     usual = compiled()
-    monkeypatch.setattr(engine, "_partitions", import_module(build))
+    monkeypatch.setattr(engine, "partitions", import_module(build))
     system = compiled()
     assert system.circuit.size == usual.circuit.size
     assert system.reliability() == usual.reliability()

@@ -15,7 +15,7 @@ import pgcompile as pg
 from pgcompile._base.limits import Budget
 from pgcompile.compiler import route
 from pgcompile.compiler.reach import engine
-from pgcompile.compiler.reach.decomposition.decompose import plan_links
+from pgcompile.compiler.reach.decomposition.decompose import decompose
 from pgcompile.compiler.reach.recognition.recognise import recognise
 
 
@@ -25,8 +25,8 @@ def reached(monkeypatch):
 
     def compile_and_tell(formula):
         calls = []
-        original = engine.compile_plan
-        monkeypatch.setattr(route, "compile_plan", lambda *a: calls.append(a) or original(*a))
+        original = engine.compile_links
+        monkeypatch.setattr(route, "compile_links", lambda *a: calls.append(a) or original(*a))
         return pg.compile_formula(formula), bool(calls)
 
     return compile_and_tell
@@ -61,8 +61,8 @@ def reach_formulas(draw):
 def compile_by_reach(formula, decision=False, reused=True):
     budget = Budget()
     links = recognise(formula, budget)
-    plan = plan_links(links, budget, decision=decision, reused=reused)
-    return engine.compile_plan(formula, links, plan, budget)
+    decomposition = decompose(links, budget, decision=decision, reused=reused)
+    return engine.compile_links(formula, links, decomposition, budget)
 
 
 @settings(max_examples=400)
@@ -96,7 +96,7 @@ def test_both_kinds_of_state_agree_with_the_search_engine(seed, monkeypatch):
             assert circuit.model_count() == expected
 
 
-def test_a_boundary_too_wide_for_one_word_is_still_exact():
+def test_a_frontier_too_wide_for_one_word_is_still_exact():
     """A clique of fixed edges is wide, though it has only a few states."""
     size = 20
     hidden = range(5, 5 + size)
@@ -104,7 +104,7 @@ def test_a_boundary_too_wide_for_one_word_is_still_exact():
     clauses += [[-1, 5], [-2, 6], [-3, -7], [-4, -8]]
     formula = pg.Formula(clauses, shown=[1, 2, 3, 4])
     budget = Budget()
-    assert plan_links(recognise(formula, budget), budget, decision=False, reused=False).slots > 16
+    assert decompose(recognise(formula, budget), budget, decision=False, reused=False).slots > 16
     assert compile_by_reach(formula).model_count() == 16 - 3 * 3
 
 

@@ -7,12 +7,12 @@ from graphs import bridge, lattice
 import pgcompile as pg
 from pgcompile._base.limits import Budget
 from pgcompile.circuit.nodes import MAX_INDEX
-from pgcompile.compiler.reach.decomposition import feasibility as room
-from pgcompile.compiler.reach.decomposition.decompose import Plan
+from pgcompile.compiler.reach.decomposition import feasibility
+from pgcompile.compiler.reach.decomposition.decompose import Decomposition
 from pgcompile.compiler.reach.emission import decide
-from pgcompile.compiler.reach.frontier import table as states
+from pgcompile.compiler.reach.frontier import table
 from pgcompile.compiler.reach.recognition import recognise
-from pgcompile.compiler.reach.tabulation import origins as sources
+from pgcompile.compiler.reach.tabulation import origins
 from pgcompile.network.encode import encoding
 
 
@@ -33,19 +33,19 @@ def decisions(graph):
     [
         (stream, encoding, "MAX_VARIABLES", "variables"),
         (stream, recognise, "MAX_ENTRIES", "too many edges"),
-        (stream, states, "MAX_STATES", "states"),
-        (stream, sources, "MAX_CASES", "cases"),
-        (stream, room, "MOST_STREAMED", "products"),
-        (circuit, states, "MAX_STATES", "states"),
-        (circuit, sources, "MAX_CASES", "cases"),
-        (circuit, room, "MOST_KEPT", "products"),
+        (stream, table, "MAX_STATES", "states"),
+        (stream, origins, "MAX_CASES", "cases"),
+        (stream, feasibility, "MOST_STREAMED", "products"),
+        (circuit, table, "MAX_STATES", "states"),
+        (circuit, origins, "MAX_CASES", "cases"),
+        (circuit, feasibility, "MOST_KEPT", "products"),
         (decisions, decide, "MAX_INDEX", "products"),
     ],
 )
 def test_below_a_limit_the_answer_is_right_and_above_it_there_is_an_error(
     call, module, name, words, monkeypatch
 ):
-    monkeypatch.setattr(room, "FIRST_REVIEW", 0)
+    monkeypatch.setattr(feasibility, "FIRST_REVIEW", 0)
     answers, errors = [], []
     for limit in range(1, 120):
         monkeypatch.setattr(module, name, limit)
@@ -79,9 +79,9 @@ def test_a_formula_past_the_limit_goes_to_the_search_engine(monkeypatch):
 
 def test_the_true_limit_on_products_leaves_room_for_every_node(monkeypatch):
     monkeypatch.setattr("pgcompile._base.limits.free_memory", lambda: 1e15)
-    space = room.Room(Budget(), Plan(False, True, 1.0), streamed=False)
-    products = space.review(room.MOST_KEPT, 0, 1.0)
+    space = feasibility.Feasibility(Budget(), Decomposition(False, True, 1.0), streamed=False)
+    products = space.review(feasibility.MOST_KEPT, 0, 1.0)
     # Until the next review, each product may add a state and half a shared sum.
     assert 2 + 2 * encoding.MAX_VARIABLES + 1.5 * products < MAX_INDEX
     with pytest.raises(pg.LimitExceeded, match="2,147,483,647 products"):
-        space.review(room.MOST_KEPT + 1, 0, 1.0)
+        space.review(feasibility.MOST_KEPT + 1, 0, 1.0)

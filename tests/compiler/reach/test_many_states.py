@@ -1,4 +1,4 @@
-"""Boundaries that fill a key, and steps with hundreds of states, past the reach of enumeration."""
+"""Frontiers that fill a key, and joins with hundreds of states, past the reach of enumeration."""
 
 import random
 from itertools import combinations, permutations, product

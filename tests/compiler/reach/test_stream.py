@@ -9,7 +9,7 @@ from graphs import lattice
 
 import pgcompile as pg
 from pgcompile._base.limits import Budget
-from pgcompile.compiler.reach.decomposition.decompose import plan_links
+from pgcompile.compiler.reach.decomposition.decompose import decompose
 from pgcompile.compiler.reach.frontier.partitions import PARTITION_SLOTS
 from pgcompile.compiler.reach.recognition.recognise import recognise
 
@@ -76,10 +76,12 @@ def test_paths_that_each_underflow_still_add_up():
 
 
 @pytest.mark.parametrize("source", [(0, 0), (0, 1), (1, 0), (1, 1)])
-def test_a_plan_keeps_to_one_word_keys_where_it_can(source):
+def test_a_decomposition_keeps_to_one_word_keys_where_it_can(source):
     edges = list(nx.grid_2d_graph(13, 13).edges)
     for seed in range(3):
         random.Random(seed).shuffle(edges)
         formula = pg.encode(nx.Graph(edges), source, (12, 12), probability=0.9)
-        plan = plan_links(recognise(formula, Budget()), Budget(), decision=False, reused=False)
-        assert plan.slots <= PARTITION_SLOTS
+        decomposition = decompose(
+            recognise(formula, Budget()), Budget(), decision=False, reused=False
+        )
+        assert decomposition.slots <= PARTITION_SLOTS

@@ -6,9 +6,9 @@ from cython.cimports.libcpp.pair import pair
 from cython.cimports.libcpp.string import string
 from cython.cimports.libcpp.unordered_map import unordered_map
 from cython.cimports.libcpp.vector import vector
+from cython.cimports.pgcompile._base.bits import count_bits
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.views import IntView
-from cython.cimports.pgcompile.approximate.popcount import count_bits
 
 from pgcompile._base.indices import check_indexable
 from pgcompile.errors import LimitExceeded

@@ -1,3 +1,22 @@
-from pgcompile.compiler.reach.decomposition.tree cimport Tree
+cimport cython
+from libc.stdint cimport uint64_t
+from libcpp.vector cimport vector
 
-cdef int anneal(Tree tree, int first, int rounds, double heat, bint path) except -1
+from pgcompile.compiler.reach.decomposition.tree cimport Subtree, Tree
+
+
+@cython.final
+cdef class Annealer:
+    cdef Tree tree
+    cdef int first
+    cdef bint path
+    cdef double slack
+    cdef vector[Subtree] rotated
+
+    cdef int round(self, double temperature) except -1 nogil
+    cdef int _try_rotation(self, int top, double temperature) except -1 nogil
+    cdef inline void _adopt(self, int index, int left, int right, Subtree* join) noexcept nogil
+
+
+cdef int anneal(Tree tree, int first, int rounds, double temperature, bint path) except -1
+cdef double _tolerance(double temperature, uint64_t random) noexcept nogil

@@ -1,28 +1,29 @@
 # distutils: language = c++
 # cython: infer_types=True
-"""Improve a plan by simulated annealing over the rotations ((a b) c) -> ((a c) b)."""
+"""Improve a decomposition by simulated annealing. A move rotates ((a b) c) into ((a c) b)."""
 
 import cython
 from cython.cimports.libc.stdint import uint64_t
+from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.bits import bit, lowest_bit, power_of_two
-from cython.cimports.pgcompile.compiler.reach.decomposition.tree import Tree
-from cython.cimports.pgcompile.compiler.reach.structs import NONE, Part
+from cython.cimports.pgcompile.compiler.reach.decomposition.tree import Subtree, Tree
+from cython.cimports.pgcompile.compiler.reach.structs import NONE
 
-# A move counts as costing this share of the average join more, so that trivial joins stay mobile.
+# This share of the average join's cost is added on both sides of a ratio, so cheap joins can move.
 SLACK = cython.declare(cython.double, 0.003)
 
 
 def anneal(
-    tree: Tree, first: cython.int, rounds: cython.int, heat: cython.double, path: cython.bint
+    tree: Tree, first: cython.int, rounds: cython.int, temperature: cython.double, path: cython.bint
 ) -> cython.int:
-    """Rearrange the joins from part `first` on, cooling from `heat` to nothing.
+    """Rearrange the joins from subtree `first` on, cooling from `temperature` to nothing.
 
     With `path` they form a path down their left children, and stay one.
     """
     annealer = Annealer(tree, first, path)
     with cython.nogil:
         for done in range(rounds):
-            annealer.round(heat * (rounds - 1 - done) / rounds)
+            annealer.round(temperature * (rounds - 1 - done) / rounds)
     return 0
 
 
@@ -31,95 +32,70 @@ def anneal(
 class Annealer:
     """A move is judged by the ratio of the costs that it changes, not by their difference.
 
-    One temperature then suits the cheap and the dear regions of a tree alike.
+    One temperature then suits the cheap and the costly regions of a tree alike.
     """
-
-    tree: Tree
-    first: cython.int
-    path: cython.bint
-    slack: cython.double
-    lower: Part
-    upper: Part
 
     def __init__(self, tree: Tree, first: cython.int, path: cython.bint) -> None:
         self.tree = tree
         self.first = first
         self.path = path
+        # The two joins that a move would make.
+        self.rotated = vector[Subtree](2)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
-    def round(self, heat: cython.double) -> cython.int:
-        joins: cython.int = self.tree.parts.size() - self.first
+    def round(self, temperature: cython.double) -> cython.int:
+        joins: cython.int = self.tree.subtrees.size() - self.first
         self.slack = SLACK * self.tree.products(self.first) / max(joins, 1)
         for top in range(self.first, self.first + joins):
-            self._try_rotation(top, heat)
+            self._try_rotation(top, temperature)
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _try_rotation(self, top: cython.int, heat: cython.double) -> cython.int:
-        parts: cython.pointer[Part] = self.tree.parts.data()
-        dice: uint64_t = self.tree.random()
-        middle: cython.int = parts[top].left
-        lowered: cython.int = parts[top].right
-        if not self.path and lowered >= self.first and (middle < self.first or dice & 1):
+    def _try_rotation(self, top: cython.int, temperature: cython.double) -> cython.int:
+        subtrees = self.tree.subtrees.data()
+        random: uint64_t = self.tree.random()
+        middle: cython.int = subtrees[top].left
+        lowered: cython.int = subtrees[top].right
+        if not self.path and lowered >= self.first and (middle < self.first or random & 1):
             middle, lowered = lowered, middle
         if middle < self.first:
             return 0
-        kept: cython.int = parts[middle].left
-        raised: cython.int = parts[middle].right
-        if not self.path and dice & 2:
+        kept: cython.int = subtrees[middle].left
+        raised: cython.int = subtrees[middle].right
+        if not self.path and random & 2:
             kept, raised = raised, kept
 
-        lower: cython.pointer[Part] = cython.address(self.lower)
-        upper: cython.pointer[Part] = cython.address(self.upper)
+        lower, upper = self.rotated.data(), self.rotated.data() + 1
         above: cython.double = 0.0
-        if parts[top].parent != NONE:
-            above = parts[parts[top].parent].products
-        before: cython.double = parts[middle].products + parts[top].products + self.slack
-        tolerated: cython.double = before * _tolerance(heat, dice >> 2) + above
-        self.tree.unite(parts + kept, parts + lowered, lower)
+        if subtrees[top].parent != NONE:
+            above = subtrees[subtrees[top].parent].products
+        before: cython.double = subtrees[middle].products + subtrees[top].products + self.slack
+        tolerated: cython.double = before * _tolerance(temperature, random >> 2) + above
+        self.tree.unite(subtrees + kept, subtrees + lowered, lower)
         if lower.products > tolerated:
             return 0
-        self.tree.unite(lower, parts + raised, upper)
-        above *= upper.states / parts[top].states
+        self.tree.unite(lower, subtrees + raised, upper)
+        above *= upper.states / subtrees[top].states
         if lower.products + upper.products + above + self.slack > tolerated:
             return 0
 
-        _adopt(parts, middle, kept, lowered, lower)
-        _adopt(parts, top, middle, raised, upper)
-        if parts[top].parent != NONE:
-            parts[parts[top].parent].products = above
+        self._adopt(middle, kept, lowered, lower)
+        self._adopt(top, middle, raised, upper)
+        if subtrees[top].parent != NONE:
+            subtrees[subtrees[top].parent].products = above
         return 0
 
+    def _adopt(
+        self, index: cython.int, left: cython.int, right: cython.int, join: cython.pointer[Subtree]
+    ) -> None:
+        """Give subtree `index` new children, and the frontier and the guesses of their `join`."""
+        subtree = cython.address(self.tree.subtrees[index])
+        subtree.left, subtree.right = left, right
+        self.tree.subtrees[left].parent = self.tree.subtrees[right].parent = index
+        subtree.frontier.swap(join.frontier)
+        subtree.marks, subtree.mark_growth = join.marks, join.mark_growth
+        subtree.states, subtree.products = join.states, join.products
 
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _tolerance(heat: cython.double, dice: uint64_t) -> cython.double:
+
+def _tolerance(temperature: cython.double, random: uint64_t) -> cython.double:
     """A random factor from 1 up: the Metropolis rule for the logarithm of the cost."""
-    exponential: cython.double = lowest_bit((dice >> 8) | bit(20)) + (dice & 255) / 256.0
-    return power_of_two(heat * exponential)
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _adopt(
-    parts: cython.pointer[Part],
-    index: cython.int,
-    left: cython.int,
-    right: cython.int,
-    joint: cython.pointer[Part],
-) -> cython.int:
-    part: cython.pointer[Part] = parts + index
-    part.left, part.right = left, right
-    parts[left].parent = parts[right].parent = index
-    part.boundary.swap(joint.boundary)
-    part.marks, part.spread = joint.marks, joint.spread
-    part.states, part.products = joint.states, joint.products
-    return 0
+    exponential: cython.double = lowest_bit((random >> 8) | bit(20)) + (random & 255) / 256.0
+    return power_of_two(temperature * exponential)

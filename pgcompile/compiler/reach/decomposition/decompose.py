@@ -1,6 +1,6 @@
 # distutils: language = c++
 # cython: infer_types=True
-"""Choose the tree in which the links are joined. It decides the size of the circuit."""
+"""Choose the branch decomposition: the tree over the links. It decides the circuit's size."""
 
 from math import inf
 
@@ -14,62 +14,60 @@ from cython.cimports.pgcompile.compiler.reach.decomposition.heuristics import (
     reduce,
     sweep,
 )
-from cython.cimports.pgcompile.compiler.reach.decomposition.tree import Tree
-from cython.cimports.pgcompile.compiler.reach.links import Links
-from cython.cimports.pgcompile.compiler.reach.structs import (
-    ENDS,
-    MAX_SLOTS,
+from cython.cimports.pgcompile.compiler.reach.decomposition.tree import (
     NEARLY_A_PATH,
-    NONE,
     PAIRS,
     SHARED_SUMS,
-    SOURCE,
-    Part,
+    Subtree,
+    Tree,
 )
+from cython.cimports.pgcompile.compiler.reach.links import Links
+from cython.cimports.pgcompile.compiler.reach.structs import ENDS, MAX_SLOTS, NONE, SOURCE
 
 from pgcompile.compiler.reach.frontier.partitions import PARTITION_SLOTS
 
-# Steps of planning for each guessed product. For one answer, planning should cost less than
+# The steps of search for each guessed product. For one answer, the search should cost less than
 # compiling. A circuit that is kept repays much more.
-PATIENCE_ONCE = 3.0
-PATIENCE_REUSED = 60.0
-# A second or two.
+EFFORT_ONCE = 3.0
+EFFORT_REUSED = 60.0
+# This many steps take a second or two.
 MAX_EFFORT = 1e8
 # Where a sweep still leads after this share of the effort, the graph is a lattice or much like one.
 SWEEP_SHARE = 0.05
-# Another draft takes as long as compiling this many products for each part.
-DRAFT_PRODUCTS = 150.0
-# No amount of planning brings such a tree within reach of any machine.
+# Building another tree takes as long as compiling this many products for each subtree.
+RESTART_PRODUCTS = 150.0
+# No amount of search brings such a tree within reach of any machine.
 HOPELESS_PRODUCTS = 1e16
-# One join with too many slots for a partition makes every product of the plan this much slower.
+# One join with too many slots for a one-word partition makes every product this much slower.
 WIDE_KEY_COST = 6.0
-# A cheaper tree has no such join.
+# A tree with fewer products has no such join.
 WIDE_PRODUCTS = 1e5
 
-HEAT = 0.55
-REHEAT = 0.35
+# The temperatures at which annealing starts, for a new tree and for the best one so far.
+HOT = 0.55
+WARM = 0.35
 FIRST_ROUNDS = 4
-# How much longer each annealing is than the last. The first draft sets the basin that a plan ends
-# in, so a patient search gains more from many drafts than from a few long runs.
+# How much longer each annealing is than the last. The first tree largely decides where annealing
+# ends, so a long search gains more from many restarts than from a few long runs.
 LONGER_ONCE = 1.6
 LONGER_REUSED = 1.25
 
 
 @cython.final
 @cython.cclass
-class Plan:
-    """A tree in postfix order: a link's index, or NONE to join the two parts before it.
+class Decomposition:
+    """A binary tree in postfix `order`: a link's index, or NONE to join the two subtrees before.
 
     `guesses` has the guessed products of each entry, and `products` their sum. `states` is the
-    most guessed states of a part. `width` is the most vertices on a boundary, and `slots` the most
-    that a join handles, with the two ends. `shared` is the most shared choices on a boundary.
+    most guessed states of a subtree. `width` is the most vertices on a frontier, and `slots` the
+    most that a join handles, with the two ends. `shared` is the most shared choices on a frontier.
     """
 
     def __init__(self, path: bool, reused: bool, products: float = 0.0, width: int = 0) -> None:
         self.order = vector[cython.int]()
         self.guesses = vector[cython.double]()
         self.path = path
-        # Whether the circuit is kept for many queries, and so is worth making small.
+        # Whether the circuit is kept for many queries, so that making it small pays.
         self.reused = reused
         self.products = products
         self.states = 0.0
@@ -77,82 +75,83 @@ class Plan:
         self.slots = ENDS + 2
         self.shared = 0
 
+    def append(self, entry: cython.int, guess: cython.double) -> cython.int:
+        self.order.push_back(entry)
+        self.guesses.push_back(guess)
+        self.products += guess
+        return 0
 
-def plan_links(links: Links, budget: Budget, *, decision: bool, reused: bool) -> Plan:
-    """The best plan found. Its `products` is infinite if it is too wide for any key.
+
+def decompose(links: Links, budget: Budget, *, decision: bool, reused: bool) -> Decomposition:
+    """The best decomposition found. Its `products` is infinite if it is too wide for any key.
 
     With `decision`, it is a path: each join adds a single link. The effort is counted in steps,
-    never in seconds, so the same links always get the same plan.
+    never in seconds, so the same links always get the same decomposition.
     """
     budget.begin("planning")
-    return Planner(links, budget, decision, reused).run()
+    return Decomposer(links, budget, decision, reused).run()
 
 
 @cython.final
 @cython.cclass
-class Planner:
-    tree: Tree
-    path: cython.bint
-    reused: cython.bint
-    # The parts to be joined, and the first index for their joins.
-    core: vector[cython.int]
-    first: cython.int
-    # The best tree so far, as core parts in postfix order, and the best that a plain sweep gave.
-    best: vector[cython.int]
-    best_products: cython.double
-    swept_products: cython.double
-    # The tree at hand, in the same form.
-    order: vector[cython.int]
-    sweep_start: cython.int
+class Decomposer:
+    """Makes the joins that cost nothing, and searches for the best tree over what is left."""
 
     def __init__(self, links: Links, budget: Budget, path: bool, reused: bool) -> None:
         self.tree = Tree(links, budget)
         self.path = path
         self.reused = reused
+        # The subtrees that the search joins.
+        self.core = vector[cython.int]()
+        # The tree at hand and the best so far, as subtrees of the core in postfix order.
+        self.order = vector[cython.int]()
+        self.best = vector[cython.int]()
+        # The products of the best tree, and of the best that a plain sweep gave.
         self.best_products = self.swept_products = inf
 
-    def run(self) -> Plan:
-        loose = vector[cython.int]()
-        reduce(self.tree, cython.address(self.core), cython.address(loose))
-        self.first = self.tree.parts.size()
+    def run(self) -> Decomposition:
+        isolated = vector[cython.int]()
+        reduce(self.tree, cython.address(self.core), cython.address(isolated))
+        # The joins from this index on may still change.
+        self.first = self.tree.subtrees.size()
         if not self.core.empty():
             self._search()
             if self.best.empty():
-                return Plan(self.path, self.reused, inf, MAX_SLOTS)
+                return Decomposition(self.path, self.reused, inf, MAX_SLOTS)
         top: cython.int = (
             NONE if self.core.empty() else self._rebuild(cython.address(self.best), False)
         )
-        # Joined in pairs, the loose parts make a shallow tree whose exact counts stay short.
+        # Joining the isolated subtrees in pairs keeps the integers of an exact count short.
         index: cython.size_t = 0
-        while index + 1 < loose.size():
-            loose.push_back(self.tree.join(loose[index], loose[index + 1]))
+        while index + 1 < isolated.size():
+            isolated.push_back(self.tree.join(isolated[index], isolated[index + 1]))
             index += 2
-        if not loose.empty():
-            top = loose.back() if top == NONE else self.tree.join(top, loose.back())
+        if not isolated.empty():
+            top = isolated.back() if top == NONE else self.tree.join(top, isolated.back())
         if top == NONE:
-            return Plan(self.path, self.reused)
-        return self._plan(self._straighten(top) if self.path else top)
+            return Decomposition(self.path, self.reused)
+        return self._decomposition(self._straighten(top) if self.path else top)
 
     def _search(self) -> None:
         """Try a new sweep, a new elimination and the best tree in turn, for longer and longer."""
         self.tree.effort = 0
-        # Directed states are too hard to guess for a plan that counts on sharing to pay.
+        # For directed states the guesses are too rough to count on the savings from shared sums.
         if self.reused and self.tree.links.symmetric and not self.path:
-            self.tree.goal = SHARED_SUMS
+            self.tree.objective = SHARED_SUMS
         rounds: cython.double = FIRST_ROUNDS
         turn: cython.int = 0
         while turn == 0 or not self._is_good_enough(turn):
-            self.tree.parts.resize(self.first)
+            self.tree.subtrees.resize(self.first)
             if turn % 3 == 0:
                 self._try_sweep(turn // 3)
             elif turn % 3 == 1 and eliminate(self.tree, cython.address(self.core)):
-                self._polish(int(rounds), HEAT)
+                self._improve(int(rounds), HOT)
             elif turn % 3 == 2 and not self.best.empty():
                 self._rebuild(cython.address(self.best), False)
-                self._polish(int(rounds), REHEAT)
+                self._improve(int(rounds), WARM)
                 rounds *= LONGER_REUSED if self.reused else LONGER_ONCE
             turn += 1
-        self.tree.goal = PAIRS
+        self.tree.objective = PAIRS
 
     def _try_sweep(self, number: int) -> None:
         """Each sweep starts where the last ended, so it crosses the graph the long way."""
@@ -161,25 +160,25 @@ class Planner:
         if sweep(
             self.tree, cython.address(self.core), cython.address(self.sweep_start), number & 2
         ):
-            self.swept_products = min(self.swept_products, self._polish(FIRST_ROUNDS, 0.0))
+            self.swept_products = min(self.swept_products, self._improve(FIRST_ROUNDS, 0.0))
 
     def _is_good_enough(self, turn: int) -> bool:
         if turn == 1:
-            return not self.reused and self.best_products < DRAFT_PRODUCTS * self.core.size()
+            return not self.reused and self.best_products < RESTART_PRODUCTS * self.core.size()
         if self.best_products > HOPELESS_PRODUCTS:
             return turn >= 12
-        effort = (PATIENCE_REUSED if self.reused else PATIENCE_ONCE) * self.best_products
-        # Few parts make few trees.
+        effort = (EFFORT_REUSED if self.reused else EFFORT_ONCE) * self.best_products
+        # A small core has few trees to try.
         effort = min(effort, MAX_EFFORT, 200.0 * float(self.core.size()) ** 3)
         if self.swept_products < 1.3 * self.best_products:
             effort *= SWEEP_SHARE
         return self.tree.effort >= effort
 
-    def _polish(self, rounds: int, heat: float) -> float:
+    def _improve(self, rounds: int, temperature: float) -> float:
         """Anneal the tree over the core, keep it if it is the best, and return its products."""
         if self.path:
-            self._flatten(rounds, heat)
-        anneal(self.tree, self.first, rounds, heat, self.path)
+            self._flatten(rounds, temperature)
+        anneal(self.tree, self.first, rounds, temperature, self.path)
         # Annealing leaves the guesses above a change a little stale.
         self._renew(self._top(), self.path, False)
         products: cython.double = self.tree.products(self.first)
@@ -192,48 +191,44 @@ class Planner:
 
     def _outgrows_partitions(self) -> bool:
         slots: cython.int = 0
-        for index in range(self.first, self.tree.parts.size()):
-            slots = max(slots, self._vertices_in_either(cython.address(self.tree.parts[index])))
+        for index in range(self.first, self.tree.subtrees.size()):
+            slots = max(slots, self._vertices_in_either(cython.address(self.tree.subtrees[index])))
         return self.tree.links.symmetric and ENDS + slots > PARTITION_SLOTS
 
-    def _flatten(self, rounds: int, heat: float) -> None:
+    def _flatten(self, rounds: int, temperature: float) -> None:
         """Make the tree a path. It is annealed first, since only a tree moves whole branches."""
-        self.tree.goal = NEARLY_A_PATH
+        self.tree.objective = NEARLY_A_PATH
         self._renew(self._top(), True, False)
-        anneal(self.tree, self.first, rounds, heat, False)
+        anneal(self.tree, self.first, rounds, temperature, False)
         self._renew(self._top(), True, False)
-        self.tree.goal = PAIRS
+        self.tree.objective = PAIRS
         self._renew(self._top(), False, True)
 
-    @cython.cfunc
     def _top(self) -> cython.int:
-        return self.core[0] if self.core.size() == 1 else self.tree.parts.size() - 1
+        return self.core[0] if self.core.size() == 1 else self.tree.subtrees.size() - 1
 
-    @cython.cfunc
     def _straighten(self, top: cython.int) -> cython.int:
         """Turn the tree into a path over single links."""
         self.first = self.tree.links.links.size()
         top = self._renew(top, True, True)
-        anneal(self.tree, self.first, 16 * FIRST_ROUNDS, REHEAT, True)
+        anneal(self.tree, self.first, 16 * FIRST_ROUNDS, WARM, True)
         return self._renew(top, True, False)
 
-    @cython.cfunc
     def _renew(self, top: cython.int, left_first: cython.bint, as_path: cython.bint) -> cython.int:
         """Put the tree under `top` in `order`, and build it again from there."""
-        self._list_parts(top, self.first, left_first)
+        self._list_subtrees(top, self.first, left_first)
         for index in range(self.order.size()):
             if self.order[index] >= self.first:
                 self.order[index] = NONE
         return self._rebuild(cython.address(self.order), as_path)
 
-    @cython.cfunc
     def _rebuild(
         self, order: cython.pointer[vector[cython.int]], as_path: cython.bint
     ) -> cython.int:
         """Replace the joins from `first` on by those of `order`, and return the top."""
         stack = vector[cython.int]()
         with cython.nogil:
-            self.tree.parts.resize(self.first)
+            self.tree.subtrees.resize(self.first)
             for entry in order[0]:
                 if entry != NONE:
                     stack.push_back(entry)
@@ -243,13 +238,12 @@ class Planner:
                     stack[stack.size() - 1] = self.tree.join(stack.back(), right)
         return stack.back()
 
-    @cython.cfunc
-    def _list_parts(
+    def _list_subtrees(
         self, top: cython.int, first: cython.int, left_first: cython.bint
     ) -> cython.int:
-        """Put the parts under `top` in postfix `order`, taking those before `first` whole.
+        """List the subtrees under `top` in postfix `order`. Those before `first` are leaves.
 
-        The dearer child goes first, so that it is the cheap one that is built while another waits.
+        The costlier child goes first, so that only cheap subtrees are built while another waits.
         """
         self.order.clear()
         pending = vector[cython.int]()
@@ -259,49 +253,44 @@ class Planner:
             pending.pop_back()
             self.order.push_back(index)
             if index >= first:
-                part: cython.pointer[Part] = cython.address(self.tree.parts[index])
+                subtree = cython.address(self.tree.subtrees[index])
                 keep: cython.bint = left_first or (
-                    self.tree.parts[part.left].work >= self.tree.parts[part.right].work
+                    self.tree.subtrees[subtree.left].work >= self.tree.subtrees[subtree.right].work
                 )
-                pending.push_back(part.left if keep else part.right)
-                pending.push_back(part.right if keep else part.left)
+                pending.push_back(subtree.left if keep else subtree.right)
+                pending.push_back(subtree.right if keep else subtree.left)
         reverse(self.order.begin(), self.order.end())
         return 0
 
-    @cython.cfunc
-    def _plan(self, top: cython.int) -> Plan:
-        result = Plan(self.path, self.reused)
+    def _decomposition(self, top: cython.int) -> Decomposition:
+        result = Decomposition(self.path, self.reused)
         links: cython.int = self.tree.links.links.size()
-        self._list_parts(top, links, self.path)
+        self._list_subtrees(top, links, self.path)
         for index in self.order:
-            part: cython.pointer[Part] = cython.address(self.tree.parts[index])
-            result.order.push_back(index if index < links else NONE)
-            result.guesses.push_back(part.products)
-            result.products += part.products
-            result.states = max(result.states, part.states)
+            subtree = cython.address(self.tree.subtrees[index])
+            result.append(index if index < links else NONE, subtree.products)
+            result.states = max(result.states, subtree.states)
             width: cython.int = self._vertices(index)
             result.width = max(result.width, width)
             shared: cython.int = 0
-            for port in part.boundary:
-                shared += port.variable >= self.tree.links.vertices
+            for incidence in subtree.frontier:
+                shared += incidence.variable >= self.tree.links.vertices
             result.shared = max(result.shared, shared)
             if index >= links:
-                result.slots = max(result.slots, ENDS + self._vertices_in_either(part))
+                result.slots = max(result.slots, ENDS + self._vertices_in_either(subtree))
         if result.slots > MAX_SLOTS:
             result.products = inf
         return result
 
-    @cython.cfunc
     def _vertices(self, index: cython.int) -> cython.int:
         count: cython.int = 0
-        for port in self.tree.boundary(index)[0]:
-            count += self.tree.is_ordinary(port.variable)
+        for incidence in self.tree.frontier(index)[0]:
+            count += self.tree.is_ordinary(incidence.variable)
         return count
 
-    @cython.cfunc
-    def _vertices_in_either(self, part: cython.pointer[Part]) -> cython.int:
-        count: cython.int = self._vertices(part.left) + self._vertices(part.right)
-        for mine in self.tree.boundary(part.left)[0]:
-            for theirs in self.tree.boundary(part.right)[0]:
+    def _vertices_in_either(self, subtree: cython.pointer[Subtree]) -> cython.int:
+        count: cython.int = self._vertices(subtree.left) + self._vertices(subtree.right)
+        for mine in self.tree.frontier(subtree.left)[0]:
+            for theirs in self.tree.frontier(subtree.right)[0]:
                 count -= mine.variable == theirs.variable and self.tree.is_ordinary(mine.variable)
         return count

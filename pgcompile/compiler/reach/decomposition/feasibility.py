@@ -1,4 +1,4 @@
-"""Tell early whether a plan can be carried out."""
+"""Tell early whether a decomposition can be has_leaves out."""
 
 from functools import cached_property
 from math import inf
@@ -6,7 +6,7 @@ from math import inf
 from pgcompile._base.limits import Budget
 from pgcompile._base.memory import format_bytes
 from pgcompile.circuit.nodes import MAX_INDEX
-from pgcompile.compiler.reach.decomposition.decompose import Plan
+from pgcompile.compiler.reach.decomposition.decompose import Decomposition
 from pgcompile.errors import MemoryLimitExceeded
 
 PRODUCT_BYTES = 8
@@ -14,32 +14,34 @@ PRODUCT_BYTES = 8
 STATE_BYTES = 12
 # A key and a value, before and after a join, and two buckets.
 STREAMED_STATE_BYTES = 40
-# Half the range of an index, which leaves room for the leaves, the shared sums and the last step.
+# Half the range of an index, since the leaves, the shared sums and the last join need some too.
 MOST_KEPT = MAX_INDEX // 2
 # A stream needs no memory for its products. This many take a minute or a few, and more would
 # seem to hang.
 MOST_STREAMED = 3e9
-# After a second or so of products, a forecast past that is believed.
+# This many products take about a second. After them, a forecast past that limit is believed.
 DOUBTED_PRODUCTS = 1e8
 # Below this many products nothing is reviewed: the budget's own claims are guard enough.
 FIRST_REVIEW = 1 << 21
-# How far too high the planner's guess may be: before any state is known, and once it is scaled
+# How many times too high a guess may be: before any state is known, and once it is scaled
 # by the true sizes so far.
 BLIND_MARGIN = 1e6
 INFORMED_MARGIN = 30.0
 
 
-class Room:
-    """Compares the work so far, and a forecast of the rest, with what there is room for."""
+class Feasibility:
+    """Compares the work so far, and a forecast of the rest, with the limits."""
 
-    def __init__(self, budget: Budget, plan: Plan, *, streamed: bool) -> None:
+    def __init__(self, budget: Budget, decomposition: Decomposition, *, streamed: bool) -> None:
         self.budget = budget
-        self._plan = plan
+        self.decomposition = decomposition
         self._streamed = streamed
-        if plan.products == inf:
+        if decomposition.products == inf:
             raise MemoryLimitExceeded("no machine has the memory for that")
-        forecast = STREAMED_STATE_BYTES * plan.states if streamed else PRODUCT_BYTES * plan.products
-        if plan.products > FIRST_REVIEW and forecast > BLIND_MARGIN * self._bytes:
+        forecast = PRODUCT_BYTES * decomposition.products
+        if streamed:
+            forecast = STREAMED_STATE_BYTES * decomposition.states
+        if decomposition.products > FIRST_REVIEW and forecast > BLIND_MARGIN * self._bytes:
             raise self._overflow(forecast)
 
     @cached_property
@@ -51,9 +53,9 @@ class Room:
         if products < FIRST_REVIEW:
             return FIRST_REVIEW
         guessed_so_far = max(guessed_so_far, 1.0)
-        growth = max(1.0, self._plan.products / guessed_so_far)
+        growth = max(1.0, self.decomposition.products / guessed_so_far)
         if self._streamed:
-            widest = self._plan.states * products / guessed_so_far
+            widest = self.decomposition.states * products / guessed_so_far
             self._check_memory(self.budget.claimed, STREAMED_STATE_BYTES * widest)
             margin = max(1.0, min(INFORMED_MARGIN, DOUBTED_PRODUCTS / products))
             if products * growth > margin * MOST_STREAMED:
@@ -69,7 +71,7 @@ class Room:
         return products + 1 + products // 64
 
     def _check_memory(self, used: float, forecast: float) -> None:
-        # The more of the room is used, the less a forecast that overflows it is doubted.
+        # The more memory is used, the less a forecast that overflows it is doubted.
         margin = max(2.0, min(INFORMED_MARGIN, 0.1 * self._bytes / max(used, 1.0)))
         if used > self._bytes or forecast > margin * self._bytes:
             raise self._overflow(forecast)

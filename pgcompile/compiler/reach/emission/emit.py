@@ -1,19 +1,21 @@
 # distutils: language = c++
 # cython: infer_types=True
-"""Turn transitions into a circuit from the leaves up: a node a state, a product a pair."""
+"""Turn transitions into a circuit from the leaves up."""
+
+from typing import Any
 
 import cython
 import numpy as np
 from cython.cimports.libc.stdint import uint32_t
 from cython.cimports.libcpp.vector import vector
-from cython.cimports.pgcompile._base.limits import Budget
+from cython.cimports.pgcompile._base.vectors import to_array
 from cython.cimports.pgcompile.compiler.reach.emission.sums import SharedSums
 from cython.cimports.pgcompile.compiler.reach.structs import (
-    DROPPED,
+    ABSENT,
     NONE,
     Case,
-    Step,
-    Table,
+    PairTable,
+    Tabulated,
     entries_of,
     row_of,
 )
@@ -30,42 +32,23 @@ def emit(transitions: Transitions, share_sums: bool) -> tuple[Nodes, int, int]:
     return emitter.nodes(), emitter.root(transitions.cut), emitter.root(transitions.joined)
 
 
-@cython.final
 @cython.cclass
-class Emitter:
-    transitions: Transitions
-    budget: Budget
-    share_sums: cython.bint
-    sums: SharedSums
-    start: cython.uint[::1]
-    left: cython.uint[::1]
-    right: cython.uint[::1]
-    blocks: vector[uint32_t]
-    first_inner_node: uint32_t
-    first_leaf: uint32_t
-    true: uint32_t
-    inner_nodes: cython.size_t
-    # A join's states are the nodes from `first_node` on. A link's are listed in `link_nodes`.
-    first_node: vector[uint32_t]
-    link_nodes: vector[uint32_t]
-    # For each state of the step: first how many products it has, then where the next one goes.
-    cursors: vector[uint32_t]
+class NodeWriter:
+    """The arrays of a circuit that is being written, sized for so many nodes and products."""
 
-    def __init__(self, transitions: Transitions, share_sums: bool) -> None:
+    def __init__(self, transitions: Transitions, nodes: int, products: int) -> None:
         self.transitions = transitions
         self.budget = transitions.budget
-        self.share_sums = share_sums
-        self.sums = SharedSums(transitions)
-        self.first_leaf, self.true = FIRST_LEAF, TRUE
+        self.false, self.true, self.first_leaf = FALSE, TRUE, FIRST_LEAF
         self.first_inner_node = FIRST_LEAF + len(transitions.links.leaves)
-        # The tables' share of the memory passes to one of the two factors, chunk by chunk.
-        self.budget.claim(4 * (transitions.products + transitions.states))
-        # A pattern has fewer sums than half its entries. Pages never written cost nothing.
-        sums = transitions.products // 2 if share_sums else 0
-        self.start = np.empty(transitions.states + sums + 1, dtype=np.uint32)
-        self.left = np.empty(transitions.products + 1, dtype=np.uint32)
-        self.right = np.empty(transitions.products + 1, dtype=np.uint32)
+        self.inner_nodes = 0
+        self.start: Any = np.empty(nodes + 1, dtype=np.uint32)
+        self.left: Any = np.empty(products + 1, dtype=np.uint32)
+        self.right: Any = np.empty(products + 1, dtype=np.uint32)
         self.start[0] = 0
+        self.blocks = vector[cython.uint]()
+        # For each state at hand: first its number of products, then where the next one goes.
+        self.cursors = vector[uint32_t]()
 
     def nodes(self) -> Nodes:
         products: int = self.start[self.inner_nodes]
@@ -74,53 +57,74 @@ class Emitter:
             self.start.base[: self.inner_nodes + 1],
             self.left.base[:products],
             self.right.base[:products],
-            np.array(self.blocks, dtype=np.uint32).reshape(-1, 2),
+            to_array(self.blocks).reshape(-1, 2),
         )
 
-    def root(self, state: uint32_t) -> int:
-        return FALSE if state == DROPPED else self._node(self.transitions.steps.size() - 1, state)
+    def leaf(self, link: cython.int, value: uint32_t) -> uint32_t:
+        """The leaf for one value of a link's own choice, or true if it has none."""
+        own: cython.int = self.transitions.links.links[link].own
+        if own == NONE:
+            return self.true
+        return self.first_leaf + self.transitions.links.first_leaf[own] + value
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
+    def add_product(self, state: uint32_t, left: uint32_t, right: uint32_t) -> None:
+        product: uint32_t = self.cursors[state]
+        self.cursors[state] = product + 1
+        self.left[product], self.right[product] = left, right
+
+
+@cython.final
+@cython.cclass
+class Emitter(NodeWriter):
+    """Writes a node for each state, with a product for each pair of states that leads to it."""
+
+    def __init__(self, transitions: Transitions, share_sums: bool) -> None:
+        # Only one of the two factors is claimed, since the tables are freed as the other grows.
+        transitions.budget.claim(4 * (transitions.products + transitions.states))
+        # A pattern has fewer sums than half its entries. Unwritten memory costs nothing.
+        sums = transitions.products // 2 if share_sums else 0
+        NodeWriter.__init__(self, transitions, transitions.states + sums, transitions.products)
+        self.share_sums = share_sums
+        self.sums = SharedSums(transitions)
+        # A join's states are the nodes from `first_node` on. A link's are listed in `link_nodes`.
+        self.first_node = vector[uint32_t]()
+        self.link_nodes = vector[uint32_t]()
+
+    def root(self, state: uint32_t) -> int:
+        return FALSE if state == ABSENT else self._node(self.transitions.subtrees.size() - 1, state)
+
     def run(self) -> cython.int:
-        chunk: cython.int = NONE
-        for index in range(self.transitions.steps.size()):
-            step: cython.pointer[Step] = cython.address(self.transitions.steps[index])
-            if step.opens_chunk:
-                if chunk != NONE:
+        buffer: cython.int = NONE
+        for index in range(self.transitions.subtrees.size()):
+            subtree = cython.address(self.transitions.subtrees[index])
+            if subtree.opens_buffer:
+                if buffer != NONE:
                     with cython.gil:
-                        self.transitions.drop_chunk(chunk)
-                chunk += 1
-            if step.link == NONE:
-                self._emit_join(step)
+                        self.transitions.drop_buffer(buffer)
+                buffer += 1
+            if subtree.link == NONE:
+                self._emit_join(subtree)
             else:
-                self._emit_link(step)
+                self._emit_link(subtree)
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _count_products(self, step: cython.pointer[Step]) -> cython.int:
+    def _count_products(self, subtree: cython.pointer[Tabulated]) -> cython.int:
         # Entries that a shared sum has made needless point at one state past the last.
-        self.cursors.assign(step.states + 1, 0)
-        counts: cython.pointer[uint32_t] = self.cursors.data()
-        for index in range(step.first_table, step.stop_table):
-            table: Table = self.transitions.tables[index]
+        self.cursors.assign(subtree.states + 1, 0)
+        counts = self.cursors.data()
+        for index in range(subtree.first_table, subtree.stop_table):
+            table: PairTable = self.transitions.tables[index]
             for entry in range(entries_of(table)):
                 counts[table.targets[entry]] += 1
             self.budget.poll(entries_of(table))
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
     def _add_block(self, cursors: cython.pointer[uint32_t], size: uint32_t) -> cython.int:
         """Add nodes with these numbers of products, and turn the numbers into positions."""
         if size > 1:
             self.blocks.push_back(self.first_inner_node + self.inner_nodes)
             self.blocks.push_back(self.first_inner_node + self.inner_nodes + size)
-        start: cython.pointer[uint32_t] = cython.address(self.start[self.inner_nodes])
+        start = cython.address(self.start[self.inner_nodes])
         product: uint32_t = start[0]
         for index in range(size):
             count: uint32_t = cursors[index]
@@ -130,51 +134,34 @@ class Emitter:
         self.inner_nodes += size
         return 0
 
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _add_term(self, node: uint32_t, factor: uint32_t) -> cython.int:
-        """Add `factor` to the sum whose cursor is `node`."""
-        self.left[self.cursors[node]] = factor
-        self.right[self.cursors[node]] = self.true
-        self.cursors[node] += 1
-        return 0
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _emit_join(self, step: cython.pointer[Step]) -> cython.int:
-        # The witness of determinism wants the side that picks among the sums on the left.
-        shared: cython.bint = self.share_sums and step.inner_is_left and self.sums.find(step)
+    def _emit_join(self, subtree: cython.pointer[Tabulated]) -> cython.int:
+        # The blocks only prove determinism if the shared sums are the right factors.
+        shared: cython.bint = self.share_sums and subtree.inner_is_left and self.sums.find(subtree)
         if shared:
-            self._emit_sums(step)
-        self._count_products(step)
+            self._emit_sums(subtree)
+        self._count_products(subtree)
         self.first_node.push_back(self.first_inner_node + self.inner_nodes)
-        cases: cython.pointer[Case] = self.transitions.cases.data()
+        cases = self.transitions.cases.data()
         first: uint32_t = 0
-        for index in range(step.first_case, step.stop_case):
-            if index + 1 == step.stop_case or cases[index].block != cases[index + 1].block:
+        for index in range(subtree.first_case, subtree.stop_case):
+            if index + 1 == subtree.stop_case or cases[index].block != cases[index + 1].block:
                 self._add_block(self.cursors.data() + first, cases[index].stop - first)
                 first = cases[index].stop
-        for index in range(step.first_table, step.stop_table):
+        for index in range(subtree.first_table, subtree.stop_table):
             if shared:
-                self._emit_shared_table(step, index)
+                self._emit_shared_table(subtree, index)
             else:
-                self._emit_table(step, self.transitions.tables[index])
+                self._emit_table(subtree, self.transitions.tables[index])
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _emit_sums(self, step: cython.pointer[Step]) -> cython.int:
+    def _emit_sums(self, subtree: cython.pointer[Tabulated]) -> cython.int:
         """Add a block of sums for each pattern, and put nodes in place of its terms' numbers."""
         for pattern in self.sums.patterns:
-            states: cython.pointer[uint32_t] = self.sums.term_states.data() + pattern.first_term
-            sums: cython.pointer[uint32_t] = self.sums.term_sums.data() + pattern.first_term
+            states = self.sums.term_states.data() + pattern.first_term
+            sums = self.sums.term_sums.data() + pattern.first_term
             if pattern.sums == pattern.terms:
                 for term in range(pattern.terms):
-                    sums[term] = self._node(step.outer, states[term])
+                    sums[term] = self._node(subtree.outer, states[term])
                 continue
             first: uint32_t = self.first_inner_node + self.inner_nodes
             self.cursors.assign(pattern.sums, 0)
@@ -182,43 +169,37 @@ class Emitter:
                 self.cursors[sums[term]] += 1
             self._add_block(self.cursors.data(), pattern.sums)
             for term in range(pattern.terms):
-                self._add_term(sums[term], self._node(step.outer, states[term]))
+                self.add_product(sums[term], self._node(subtree.outer, states[term]), self.true)
                 sums[term] += first
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _emit_shared_table(self, step: cython.pointer[Step], index: cython.size_t) -> cython.int:
-        table: Table = self.transitions.tables[index]
-        first_terms: cython.pointer[uint32_t] = self.sums.first_terms(index)
-        nodes: cython.pointer[uint32_t] = self.sums.term_sums.data() + self.sums.term_offset(index)
+    def _emit_shared_table(
+        self, subtree: cython.pointer[Tabulated], index: cython.size_t
+    ) -> cython.int:
+        table: PairTable = self.transitions.tables[index]
+        place = self.sums.places[index - subtree.first_table]
+        first_terms = self.sums.inner_terms.data() + place.first_inner
+        nodes = self.sums.term_sums.data() + place.first_term
         for row in range(table.outer_count):
-            targets: cython.pointer[uint32_t] = row_of(table, row)
+            targets = row_of(table, row)
             for column in range(table.inner_count):
-                if targets[column] == step.states:
-                    continue
-                product: uint32_t = self.cursors[targets[column]]
-                self.cursors[targets[column]] = product + 1
-                self.left[product] = self._node(step.inner, table.first_inner + column)
-                self.right[product] = nodes[first_terms[column] + row]
+                if targets[column] != subtree.states:
+                    inner: uint32_t = self._node(subtree.inner, table.first_inner + column)
+                    self.add_product(targets[column], inner, nodes[first_terms[column] + row])
             self.budget.poll(table.inner_count)
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _emit_table(self, step: cython.pointer[Step], table: Table) -> cython.int:
-        inners: cython.pointer[uint32_t] = cython.address(self.left[0])
-        outers: cython.pointer[uint32_t] = cython.address(self.right[0])
-        if not step.inner_is_left:
+    def _emit_table(self, subtree: cython.pointer[Tabulated], table: PairTable) -> cython.int:
+        inners = cython.address(self.left[0])
+        outers = cython.address(self.right[0])
+        if not subtree.inner_is_left:
             inners, outers = outers, inners
-        cursors: cython.pointer[uint32_t] = self.cursors.data()
-        listed: cython.bint = self.transitions.steps[step.inner].link != NONE
-        first: uint32_t = self.first_node[step.inner] + table.first_inner
+        cursors = self.cursors.data()
+        listed: cython.bint = self.transitions.subtrees[subtree.inner].link != NONE
+        first: uint32_t = self.first_node[subtree.inner] + table.first_inner
         for row in range(table.outer_count):
-            outer: uint32_t = self._node(step.outer, table.first_outer + row)
-            targets: cython.pointer[uint32_t] = row_of(table, row)
+            outer: uint32_t = self._node(subtree.outer, table.first_outer + row)
+            targets = row_of(table, row)
             for column in range(table.inner_count):
                 product: uint32_t = cursors[targets[column]]
                 cursors[targets[column]] = product + 1
@@ -227,17 +208,14 @@ class Emitter:
             self.budget.poll(table.inner_count)
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _emit_link(self, step: cython.pointer[Step]) -> cython.int:
+    def _emit_link(self, subtree: cython.pointer[Tabulated]) -> cython.int:
         """A state of a link is the sum of the values that lead to it, or just the one leaf."""
-        self._count_products(step)
+        self._count_products(subtree)
         first: uint32_t = self.link_nodes.size()
         self.first_node.push_back(first)
-        self.link_nodes.resize(first + step.states, DROPPED)
-        nodes: cython.pointer[uint32_t] = self.link_nodes.data() + first
-        for index in range(step.first_case, step.stop_case):
+        self.link_nodes.resize(first + subtree.states, ABSENT)
+        nodes = self.link_nodes.data() + first
+        for index in range(subtree.first_case, subtree.stop_case):
             case: Case = self.transitions.cases[index]
             has_sum: cython.bint = False
             for state in range(case.first, case.stop):
@@ -246,23 +224,16 @@ class Emitter:
                 for state in range(case.first, case.stop):
                     nodes[state] = self.first_inner_node + self.inner_nodes + state - case.first
                 self._add_block(self.cursors.data() + case.first, case.stop - case.first)
-        own: cython.int = self.transitions.links.links[step.link].own
-        for index in range(step.first_table, step.stop_table):
-            table: Table = self.transitions.tables[index]
-            leaf: uint32_t = self.true
-            if own != NONE:
-                leaf = self.first_leaf + self.transitions.links.first_leaf[own] + table.first_inner
-            if nodes[table.targets[0]] == DROPPED:
+        for index in range(subtree.first_table, subtree.stop_table):
+            table: PairTable = self.transitions.tables[index]
+            leaf: uint32_t = self.leaf(subtree.link, table.first_inner)
+            if nodes[table.targets[0]] == ABSENT:
                 nodes[table.targets[0]] = leaf
             else:
-                self._add_term(table.targets[0], leaf)
+                self.add_product(table.targets[0], leaf, self.true)
         return 0
 
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _node(self, step: cython.int, state: uint32_t) -> uint32_t:
-        if self.transitions.steps[step].link == NONE:
-            return self.first_node[step] + state
-        return self.link_nodes[self.first_node[step] + state]
+    def _node(self, subtree: cython.int, state: uint32_t) -> uint32_t:
+        if self.transitions.subtrees[subtree].link == NONE:
+            return self.first_node[subtree] + state
+        return self.link_nodes[self.first_node[subtree] + state]

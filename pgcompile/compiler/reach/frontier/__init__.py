@@ -1,1 +1,1 @@
-"""The states of a frontier, and the table that numbers them."""
+"""The states of a frontier, where they keep its vertices, and the table that numbers them."""

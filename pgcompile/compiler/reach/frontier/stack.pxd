@@ -4,23 +4,25 @@ from libcpp.vector cimport vector
 
 from pgcompile.compiler.reach.frontier.algebra cimport Algebra
 from pgcompile.compiler.reach.links cimport Links
-from pgcompile.compiler.reach.structs cimport Field, Link, Operand, Port
+from pgcompile.compiler.reach.structs cimport Link, Operand
 
 
 @cython.final
-cdef class Boundaries:
+cdef class FrontierStack:
     cdef Links links
     cdef Algebra algebra
-    cdef vector[Field] merged
+    cdef vector[Operand] waiting, scratch
+    cdef size_t depth
+    cdef (Operand*) empty, single, inner, outer, parent
 
-    cdef int clear(self, Operand* operand) except -1 nogil
-    cdef int open_link(self, int index, Operand* operand) except -1 nogil
-    cdef int merge(self, Operand* inner, Operand* outer, Operand* joint) except -1 nogil
-    cdef int _merge_slots(self, Operand* inner, Operand* outer, Operand* joint) except -1 nogil
-    cdef int _close_slots(self, Operand* joint) except -1 nogil
-    cdef int _merge_fields(self, Operand* inner, Operand* outer, Operand* joint) except -1 nogil
-    cdef int _pack_fields(self, vector[Field]* fields) except -1 nogil
-    cdef int field_bits(self, int choice) noexcept nogil
-    cdef uint64_t moved(self, uint64_t tag, vector[Field]* old, vector[Field]* fresh) noexcept nogil
-    cdef bint sees_marks(self, Operand* joint, uint64_t tag) noexcept nogil
-    cdef int close_ends(self, Operand* joint, uint64_t tag) noexcept nogil
+    cdef Operand* top(self) noexcept nogil
+    cdef int begin_link(self, Link* link) except -1 nogil
+    cdef int apply_link(self, Link* link, int assignment, uint64_t* result) except -1 nogil
+    cdef int begin_join(self) except -1 nogil
+    cdef void set_marks(self, uint64_t marks) noexcept nogil
+    cdef int push(self, size_t states) except -1 nogil
+    cdef int _clear(self, Operand* operand) except -1 nogil
+    cdef int _lay_out(self) except -1 nogil
+    cdef int _merge_slots(self) except -1 nogil
+    cdef int _slot_for(self, int vertex) except -1 nogil
+    cdef int _close_slots(self) except -1 nogil

@@ -13,10 +13,11 @@ cdef class StateSet:
     cdef size_t count, first, capacity, most
     cdef int words, shift
 
-    cdef int begin_step(self, int words) noexcept nogil
+    cdef void clear(self, int words) noexcept nogil
     cdef int begin_case(self, size_t expected) except -1 nogil
     cdef int number(self, const uint64_t* keys, int count, uint32_t* numbers) except -1 nogil
+    cdef int number_of(self, const uint64_t* key) except -1 nogil
     cdef int _number_short(self, const uint64_t* keys, int count, uint32_t* numbers) noexcept nogil
     cdef int _number_long(self, const uint64_t* keys, int count, uint32_t* numbers) noexcept nogil
     cdef size_t _home(self, const uint64_t* key) noexcept nogil
-    cdef int _rehash(self, size_t states) except -1 nogil
+    cdef int rehash(self, size_t states) except -1 nogil

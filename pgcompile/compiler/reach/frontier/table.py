@@ -1,6 +1,6 @@
 # distutils: language = c++
 # cython: infer_types=True
-"""A flat hash set that numbers the states of a step as they are found."""
+"""A flat hash set that numbers states in the order in which they are found."""
 
 import cython
 from cython.cimports.libc.stdint import uint32_t, uint64_t
@@ -9,13 +9,13 @@ from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.bits import scrambled
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.processor import prefetch
-from cython.cimports.pgcompile.compiler.reach.structs import DROPPED
+from cython.cimports.pgcompile.compiler.reach.structs import ABSENT
 
 from pgcompile.errors import MemoryLimitExceeded
 
-# States are counted in signed 32 bits here and there.
+# Some callers count states in signed 32 bits.
 MAX_STATES = 2**31 - 1
-# Measured: only with a larger table does fetching ahead pay.
+# Prefetching was measured to pay only in tables larger than this.
 CACHED_BUCKETS = cython.declare(cython.size_t, 1 << 21)
 
 
@@ -24,8 +24,8 @@ CACHED_BUCKETS = cython.declare(cython.size_t, 1 << 21)
 class StateSet:
     """Open addressing over state numbers. `keys` holds the keys in order of their numbers.
 
-    The numbers run on through a step, but only the states of the current case are looked up. A new
-    set is in a step of one-word keys.
+    The numbers run on from one case to the next, but only the states of the current case are
+    looked up. Keys have one word, unless `clear` says otherwise.
     """
 
     def __init__(self, budget: Budget) -> None:
@@ -35,14 +35,13 @@ class StateSet:
         self.keys = vector[uint64_t]()
         self.buckets = vector[uint32_t]()
 
-    def begin_step(self, words: cython.int) -> cython.int:
+    def clear(self, words: cython.int) -> None:
         self.words = words
         self.count = 0
-        return 0
 
     def begin_case(self, expected: cython.size_t) -> cython.int:
         self.first = self.count
-        return self._rehash(expected)
+        return self.rehash(expected)
 
     def number(
         self,
@@ -63,10 +62,15 @@ class StateSet:
             self.keys.resize(2 * needed)
             self.budget.release(8 * old)
         if 2 * (self.count - self.first + count) > self.capacity:
-            self._rehash(self.count - self.first + count)
+            self.rehash(self.count - self.first + count)
         if self.words == 1:
             return self._number_short(keys, count, numbers)
         return self._number_long(keys, count, numbers)
+
+    def number_of(self, key: cython.pointer[cython.const[uint64_t]]) -> cython.int:
+        number: uint32_t = 0
+        self.number(key, 1, cython.address(number))
+        return number
 
     def _number_short(
         self,
@@ -75,8 +79,8 @@ class StateSet:
         numbers: cython.pointer[uint32_t],
     ) -> cython.int:
         """The common case of one word, with everything held in registers."""
-        buckets: cython.pointer[uint32_t] = self.buckets.data()
-        known: cython.pointer[uint64_t] = self.keys.data()
+        buckets = self.buckets.data()
+        known = self.keys.data()
         mask: cython.size_t = self.capacity - 1
         shift: cython.int = self.shift
         fresh: cython.size_t = self.count
@@ -89,9 +93,9 @@ class StateSet:
         for index in range(count):
             key: uint64_t = keys[index]
             bucket: cython.size_t = scrambled(key) >> shift
-            while buckets[bucket] != DROPPED and known[buckets[bucket]] != key:
+            while buckets[bucket] != ABSENT and known[buckets[bucket]] != key:
                 bucket = (bucket + 1) & mask
-            if buckets[bucket] == DROPPED:
+            if buckets[bucket] == ABSENT:
                 buckets[bucket] = fresh
                 known[fresh] = key
                 fresh += 1
@@ -107,16 +111,16 @@ class StateSet:
     ) -> cython.int:
         words: cython.size_t = self.words
         for index in range(count):
-            key: cython.pointer[cython.const[uint64_t]] = keys + index * words
+            key = keys + index * words
             bucket: cython.size_t = self._home(key)
-            while self.buckets[bucket] != DROPPED:
+            while self.buckets[bucket] != ABSENT:
                 differences: uint64_t = 0
                 for word in range(words):
                     differences |= key[word] ^ self.keys[self.buckets[bucket] * words + word]
                 if not differences:
                     break
                 bucket = (bucket + 1) & (self.capacity - 1)
-            if self.buckets[bucket] == DROPPED:
+            if self.buckets[bucket] == ABSENT:
                 self.buckets[bucket] = self.count
                 for word in range(words):
                     self.keys[self.count * words + word] = key[word]
@@ -130,8 +134,8 @@ class StateSet:
             code = scrambled(code + key[word])
         return code >> self.shift
 
-    def _rehash(self, states: cython.size_t) -> cython.int:
-        """Make room for `states` states, and put those of the current case back."""
+    def rehash(self, states: cython.size_t) -> cython.int:
+        """Size the buckets for so many states, and enter those of the current case again."""
         self.capacity, self.shift = 8, 61
         while self.capacity < 4 * states:
             self.capacity *= 2
@@ -145,7 +149,7 @@ class StateSet:
         memset(self.buckets.data(), 0xFF, 4 * self.capacity)
         for state in range(self.first, self.count):
             bucket: cython.size_t = self._home(self.keys.data() + state * self.words)
-            while self.buckets[bucket] != DROPPED:
+            while self.buckets[bucket] != ABSENT:
                 bucket = (bucket + 1) & (self.capacity - 1)
             self.buckets[bucket] = state
             self.budget.poll(2)

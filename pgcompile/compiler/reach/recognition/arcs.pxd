@@ -14,9 +14,9 @@ cdef class Arcs:
 
     cdef int prune(self) except -1 nogil
     cdef int _contract_ends(self) except -1 nogil
-    cdef int _join_for_good(self) except -1 nogil
+    cdef int _connect_ends(self) except -1 nogil
     cdef int _keep_between_ends(self) except -1 nogil
-    cdef int _keep_block_of_ends(self) except -1 nogil
-    cdef int _spread(self, int end, bint any_arc, vector[uint8_t]* seen) except -1 nogil
+    cdef int _keep_biconnected(self) except -1 nogil
+    cdef int _search(self, int end, bint any_arc, vector[uint8_t]* seen) except -1 nogil
     cdef int _index(self) except -1 nogil
     cdef int _keep(self, vector[uint8_t]* tails, vector[uint8_t]* heads) except -1 nogil

@@ -30,7 +30,7 @@ class Arcs:
         for terminal in self.terminals:
             self.arcs.push_back(Arc(terminal, SINK, NONE, True))
         self._keep_between_ends()
-        self._keep_block_of_ends()
+        self._keep_biconnected()
         while count and not self.arcs.empty() and self.arcs.back().head == SINK:
             self.arcs.pop_back()
             count -= 1
@@ -43,32 +43,33 @@ class Arcs:
     def _contract_ends(self) -> cython.int:
         """Merge into SOURCE and SINK whatever unguarded arcs tie to them."""
         reached = vector[uint8_t]()
-        doomed = vector[uint8_t]()
+        reaching_sink = vector[uint8_t]()
         self._index()
-        self._spread(SOURCE, False, cython.address(reached))
-        self._spread(SINK, False, cython.address(doomed))
+        self._search(SOURCE, False, cython.address(reached))
+        self._search(SINK, False, cython.address(reaching_sink))
         kept: cython.size_t = 0
         for index in range(self.terminals.size()):
             if not reached[self.terminals[index]]:
                 self.terminals[kept] = self.terminals[index]
                 kept += 1
         if reached[SINK] or (kept == 0 and not self.terminals.empty()):
-            return self._join_for_good()
+            return self._connect_ends()
         self.terminals.resize(kept)
 
         kept = 0
         for index in range(self.arcs.size()):
             arc: Arc = self.arcs[index]
-            if reached[arc.head] or doomed[arc.tail]:
+            if reached[arc.head] or reaching_sink[arc.tail]:
                 continue
             arc.tail = SOURCE if reached[arc.tail] else arc.tail
-            arc.head = SINK if doomed[arc.head] else arc.head
+            arc.head = SINK if reaching_sink[arc.head] else arc.head
             self.arcs[kept] = arc
             kept += 1
         self.arcs.resize(kept)
         return 0
 
-    def _join_for_good(self) -> cython.int:
+    def _connect_ends(self) -> cython.int:
+        """Leave one unguarded arc, for a graph that is connected whatever the choices are."""
         self.terminals.clear()
         self.arcs.clear()
         self.arcs.push_back(Arc(SOURCE, SINK, NONE, False))
@@ -78,11 +79,11 @@ class Arcs:
         reached = vector[uint8_t]()
         reaching = vector[uint8_t]()
         self._index()
-        self._spread(SOURCE, True, cython.address(reached))
-        self._spread(SINK, True, cython.address(reaching))
+        self._search(SOURCE, True, cython.address(reached))
+        self._search(SINK, True, cython.address(reaching))
         return self._keep(cython.address(reached), cython.address(reaching))
 
-    def _keep_block_of_ends(self) -> cython.int:
+    def _keep_biconnected(self) -> cython.int:
         """Keep the biconnected component that an edge from SOURCE to SINK would lie in.
 
         This is the depth-first search of Hopcroft and Tarjan, entered through that edge.
@@ -122,7 +123,7 @@ class Arcs:
             inside[vertex] = inside[parent[vertex]] and low[vertex] < rank[parent[vertex]]
         return self._keep(cython.address(inside), cython.address(inside))
 
-    def _spread(
+    def _search(
         self, end: cython.int, any_arc: cython.bint, seen: cython.pointer[vector[uint8_t]]
     ) -> cython.int:
         """Find what SOURCE reaches, or what reaches SINK, by any arcs or by unguarded ones."""

@@ -18,8 +18,8 @@ cdef class ClauseReader:
     cdef bint linked
 
     cdef int read(self) except -1 nogil
-    cdef bint settle(self) except -1
-    cdef bint _anchor(self) except -1
+    cdef bint fit_together(self) except -1
+    cdef bint _fix_first_terminal(self) except -1
     cdef int _read_clause(self, int clause) except -1 nogil
     cdef int _read_constraint(self, int clause) except -1 nogil
     cdef int find_mark(self, int end) except -2

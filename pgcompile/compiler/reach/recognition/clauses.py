@@ -63,9 +63,9 @@ class ClauseReader:
                 return False
         return True
 
-    def settle(self) -> cython.bint:
+    def fit_together(self) -> cython.bint:
         """Whether the clauses also fit together. This sets `linked`."""
-        if not self.some_reached.empty() and not self._anchor():
+        if not self.some_reached.empty() and not self._fix_first_terminal():
             return False
         entered = vector[uint8_t]()
         entered.resize(self.arcs.vertices)
@@ -77,7 +77,7 @@ class ClauseReader:
             self.linked |= entered[terminal]
         return self.arcs.terminals.empty() or not entered[SINK]
 
-    def _anchor(self) -> cython.bint:
+    def _fix_first_terminal(self) -> cython.bint:
         """Replace "some terminal is reached" by "the first one is", where that means the same.
 
         It does when every arc has its reverse: negating all hidden variables then keeps a model.
@@ -115,7 +115,7 @@ class ClauseReader:
         tails: cython.size_t = drop_repeats(cython.address(self.tails), 0)
         heads: cython.size_t = drop_repeats(cython.address(self.heads), 0)
         if tails > 1 or heads > 1:
-            terminals: cython.pointer[vector[cython.int]] = (
+            terminals = (
                 cython.address(self.some_reached) if heads else cython.address(self.arcs.terminals)
             )
             if guarded or (tails and heads) or not terminals.empty():
@@ -132,7 +132,7 @@ class ClauseReader:
         return True
 
     def _read_constraint(self, clause: cython.int) -> cython.int:
-        """Admit a unit, or a clause of a pair such as a distribution spelt out in Booleans."""
+        """Admit a unit, or a clause on two variables that are tied to no other."""
         first: cython.longlong = self.clause_start[clause]
         length: cython.longlong = self.clause_start[clause + 1] - first
         if length > 2:

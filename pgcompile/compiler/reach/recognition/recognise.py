@@ -5,7 +5,7 @@
 from typing import Any
 
 import cython
-from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
+from cython.cimports.libc.stdint import uint8_t, uint64_t
 from cython.cimports.libc.stdlib import abs as magnitude
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.bits import scrambled
@@ -31,7 +31,7 @@ from pgcompile.formula.formula import Formula
 
 # A link lists every assignment of its choices, so long guards belong to the search engine.
 MAX_ASSIGNMENTS = cython.declare(cython.longlong, 1 << 12)
-# Effects and literals are numbered in 32 bits, and so are the parts, which may be twice as many.
+# Effects and literals are numbered in 32 bits, as are the subtrees, of which a link has two.
 MAX_ENTRIES = 1 << 28
 
 
@@ -43,7 +43,7 @@ def recognise(formula: Formula, budget: Budget) -> Any:
     fits: cython.bint
     with cython.nogil:
         fits = reader.read()
-    if not fits or not reader.settle():
+    if not fits or not reader.fit_together():
         return None
     marks = [reader.find_mark(SOURCE), reader.find_mark(SINK)]
     builder = LinkBuilder(reader, Leaves.of(formula, [m for m in marks if m != NONE]), marks)
@@ -58,34 +58,26 @@ def recognise(formula: Formula, budget: Budget) -> Any:
 class LinkBuilder:
     """Gathers arcs into links, and tabulates what each link does."""
 
-    reader: ClauseReader
-    links: Links
-    # A shown variable is true when its choice takes its value.
-    choice_of: vector[cython.int]
-    value_of: vector[cython.int]
-    mark_of: vector[uint8_t]
-    # A draft is a link whose choices are all still listed in `guards`.
-    drafts: vector[Link]
-    guards: vector[cython.int]
-    # Drafts are numbered from 1 here: by their first choice plus 1, and if that is taken by a hash.
-    first_draft: vector[cython.int]
-    hashes: StateSet
-    later_drafts: vector[cython.int]
-    draft_of: vector[cython.int]
-    strides: vector[cython.int]
-    most_effects: cython.size_t
-
     def __init__(self, reader: ClauseReader, leaves: Leaves, marks: list[int]) -> None:
         self.reader = reader
         self.most_effects = MAX_ENTRIES
         self.links = Links(leaves, reader.arcs.vertices)
-        self.hashes = StateSet(Budget())
         self.links.linked = reader.linked
         self.links.constrained = not reader.constraints.empty()
-        self.choice_of.resize(leaves.num_vars + 1)
-        self.value_of.resize(leaves.num_vars + 1)
-        self.mark_of.resize(self.links.uses.size())
-        self.strides.resize(self.links.uses.size())
+        # A shown variable is true when its choice takes its value.
+        self.choice_of = vector[cython.int](cython.cast(cython.size_t, leaves.num_vars + 1))
+        self.value_of = vector[cython.int](self.choice_of.size())
+        self.mark_of = vector[uint8_t](self.links.uses.size())
+        self.strides = vector[cython.int](self.links.uses.size())
+        # The links as they are found, with all their choices in `guards`, and the link of each arc.
+        self.pending = vector[Link]()
+        self.guards = vector[cython.int]()
+        self.link_of = vector[cython.int]()
+        # A link is looked up by its first choice, and by a hash if another link has that too. The
+        # entries are one more than its index, so that 0 means none.
+        self.by_first_choice = vector[cython.int](self.links.uses.size() + 1)
+        self.hashes = StateSet(Budget())
+        self.by_hash = vector[cython.int]()
         literals: IntView = leaves.literals
         choice: cython.int
         for choice in range(self.links.uses.size()):
@@ -101,29 +93,25 @@ class LinkBuilder:
                 for variable in range(start[index] + 1, start[index + 1] + 1):
                     self.mark_of[self.choice_of[variable]] = 1 << end
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
     def build(self) -> cython.int:
         """Fill `links`, and return whether every guard is short enough."""
-        arcs: cython.pointer[vector[Arc]] = cython.address(self.reader.arcs.arcs)
+        arcs = cython.address(self.reader.arcs.arcs)
         arcs.insert(arcs.end(), self.reader.constraints.begin(), self.reader.constraints.end())
-        self.first_draft.resize(self.links.uses.size() + 1)
-        self.drafts.reserve(self.links.uses.size())
+        self.pending.reserve(self.links.uses.size())
         self.links.links.reserve(self.links.uses.size())
         for arc in arcs[0]:
             self.reader.budget.poll(16)
-            self.draft_of.push_back(self._draft(arc))
+            self.link_of.push_back(self._find_link(arc))
         for choice in range(self.links.uses.size()):
             if self.links.uses[choice] == 0:
                 self.guards.push_back(choice)
-                self._add_draft(NONE, NONE, self.guards.size() - 1)
-        for index in range(self.drafts.size()):
-            if not self._assign_choices(cython.address(self.drafts[index])):
+                self._add_pending(NONE, NONE, self.guards.size() - 1)
+        for index in range(self.pending.size()):
+            if not self._assign_choices(cython.address(self.pending[index])):
                 return False
         for index in range(arcs.size()):
-            self._add_effects(arcs[0][index], cython.address(self.drafts[self.draft_of[index]]))
-        for link in self.drafts:
+            self._add_effects(arcs[0][index], cython.address(self.pending[self.link_of[index]]))
+        for link in self.pending:
             self.links.add(link)
             if link.tail >= ENDS:
                 self.links.symmetric &= self._is_symmetric(cython.address(link))
@@ -132,11 +120,8 @@ class LinkBuilder:
             self.links.is_terminal[terminal] = True
         return True
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _draft(self, arc: Arc) -> cython.int:
-        """The draft with the vertices and choices of `arc`, which is made if it is new."""
+    def _find_link(self, arc: Arc) -> cython.int:
+        """The link with the vertices and choices of `arc`, which is made if it is new."""
         first: cython.size_t = self.guards.size()
         if arc.guarded:
             for position in range(
@@ -149,84 +134,71 @@ class LinkBuilder:
         tail: cython.int = min(arc.tail, arc.head)
         head: cython.int = max(arc.tail, arc.head)
         # Most choices guard a single link, and then no hash is needed to find it.
-        known: cython.pointer[cython.int] = cython.address(
-            self.first_draft[self.guards[first] + 1 if self.guards.size() > first else 0]
+        known = cython.address(
+            self.by_first_choice[self.guards[first] + 1 if self.guards.size() > first else 0]
         )
         if known[0] and not self._matches(known[0] - 1, tail, head, first):
             code: uint64_t = (cython.cast(uint64_t, tail) << 32) + head
             for index in range(first, self.guards.size()):
                 code = scrambled(code) + self.guards[index]
-            number: uint32_t = 0
-            self.hashes.number(cython.address(code), 1, cython.address(number))
-            self.later_drafts.resize(self.hashes.count)
-            known = cython.address(self.later_drafts[number])
+            number = self.hashes.number_of(cython.address(code))
+            self.by_hash.resize(self.hashes.count)
+            known = cython.address(self.by_hash[number])
         # After a collision an edge's two arcs stay apart, which is slower but still right.
         if known[0] and self._matches(known[0] - 1, tail, head, first):
             self.guards.resize(first)
         else:
-            known[0] = self._add_draft(tail, head, first) + 1
+            known[0] = self._add_pending(tail, head, first) + 1
         return known[0] - 1
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _matches(
         self, number: cython.int, tail: cython.int, head: cython.int, first: cython.int
     ) -> cython.bint:
-        draft: cython.pointer[Link] = cython.address(self.drafts[number])
+        link = cython.address(self.pending[number])
         length: cython.int = self.guards.size() - first
-        if draft.tail != tail or draft.head != head:
+        if link.tail != tail or link.head != head:
             return False
-        if draft.stop_shared - draft.first_shared != length:
+        if link.stop_shared - link.first_shared != length:
             return False
         for index in range(length):
-            if self.guards[draft.first_shared + index] != self.guards[first + index]:
+            if self.guards[link.first_shared + index] != self.guards[first + index]:
                 return False
         return True
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _add_draft(self, tail: cython.int, head: cython.int, first: cython.int) -> cython.int:
-        uses: cython.pointer[cython.int] = self.links.uses.data()
+    def _add_pending(self, tail: cython.int, head: cython.int, first: cython.int) -> cython.int:
+        uses = self.links.uses.data()
         for index in range(first, self.guards.size()):
             uses[self.guards[index]] += 1
-        self.drafts.push_back(Link(tail, head, 0, NONE, 0, first, self.guards.size(), 0))
-        return self.drafts.size() - 1
+        self.pending.push_back(Link(tail, head, 0, NONE, 0, first, self.guards.size(), 0))
+        return self.pending.size() - 1
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _assign_choices(self, draft: cython.pointer[Link]) -> cython.int:
-        """Let the draft own one choice that nothing else uses, and share the others."""
-        first: cython.int = draft.first_shared
-        stop: cython.int = draft.stop_shared
+    def _assign_choices(self, link: cython.pointer[Link]) -> cython.int:
+        """Let the link own one choice that nothing else uses, and share the others."""
+        first: cython.int = link.first_shared
+        stop: cython.int = link.stop_shared
         for index in range(first, stop):
             choice: cython.int = self.guards[index]
-            if self.mark_of[choice] or (draft.own == NONE and self.links.uses[choice] == 1):
-                draft.own = choice
-                draft.mark = self.mark_of[choice]
-        assignments: cython.longlong = self.links.values(draft.own)
-        draft.first_shared = self.links.shared.size()
+            if self.mark_of[choice] or (link.own == NONE and self.links.uses[choice] == 1):
+                link.own = choice
+                link.mark = self.mark_of[choice]
+        assignments: cython.longlong = self.links.values(link.own)
+        link.first_shared = self.links.shared.size()
         for index in range(first, stop):
-            if self.guards[index] == draft.own:
-                self.links.uses[draft.own] = 0
+            if self.guards[index] == link.own:
+                self.links.uses[link.own] = 0
                 continue
             self.links.shared.push_back(self.guards[index])
             assignments *= self.links.values(self.guards[index])
             if assignments > MAX_ASSIGNMENTS:
                 return False
-        draft.stop_shared = self.links.shared.size()
-        draft.first_effect = self.links.effects.size()
+        link.stop_shared = self.links.shared.size()
+        link.first_effect = self.links.effects.size()
         if self.links.effects.size() + assignments > self.most_effects:
             return False
-        self.links.effects.resize(draft.first_effect + assignments)
+        self.links.effects.resize(link.first_effect + assignments)
         return True
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _set_strides(self, link: cython.pointer[Link]) -> cython.int:
+    def _set_strides(self, link: cython.pointer[Link]) -> None:
         """Note each choice's stride among the link's assignments."""
         count: cython.int = self.links.values(link.own)
         if link.own != NONE:
@@ -234,18 +206,14 @@ class LinkBuilder:
         for index in range(link.first_shared, link.stop_shared):
             self.strides[self.links.shared[index]] = count
             count *= self.links.values(self.links.shared[index])
-        return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
     def _add_effects(self, arc: Arc, link: cython.pointer[Link]) -> cython.int:
         effect: cython.int = FORWARD if arc.tail == link.tail else BACKWARD
         if arc.tail == NONE:
             effect = FORBIDDEN
         else:
             link.directions |= effect
-        effects: cython.pointer[uint8_t] = self.links.effects.data() + link.first_effect
+        effects = self.links.effects.data() + link.first_effect
         self._set_strides(link)
         for assignment in range(self.links.assignments(link)):
             self.reader.budget.poll(4)
@@ -253,9 +221,6 @@ class LinkBuilder:
                 effects[assignment] |= effect
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _is_on(self, clause: cython.int, assignment: cython.int) -> cython.bint:
         """Whether the assignment makes all the clause's shown literals false."""
         for position in range(
@@ -271,9 +236,6 @@ class LinkBuilder:
                 return False
         return True
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _is_symmetric(self, link: cython.pointer[Link]) -> cython.bint:
         for assignment in range(self.links.assignments(link)):
             effect: cython.int = self.links.effect(link, assignment)
