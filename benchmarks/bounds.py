@@ -18,7 +18,7 @@ from common import SHARED, duration, load, print_machine, print_table, print_tar
 import pgcompile as pg
 from pgcompile._base.limits import Budget
 from pgcompile.approximate.anytime.schedule import tighten
-from pgcompile.network.graph.model import build_model
+from pgcompile.network.graph.snapshot import take_snapshot
 
 CONTINENTS = {"europe": ("39591", "41893"), "north_america": ("22424", "28552")}
 LATTICE = "grid20x20"
@@ -95,10 +95,10 @@ def rare_row() -> list[str]:
 
 
 def bound_gaps(given: Problem, seconds: float) -> Iterator[tuple[float, float]]:
-    started, model = time.perf_counter(), build_model(given[0], "p")
-    ends = (model.numbers[node] for node in given[1:])
+    started, snapshot = time.perf_counter(), take_snapshot(given[0], "p")
+    ends = (snapshot.numbers[node] for node in given[1:])
     with suppress(pg.LimitExceeded):
-        for enclosure in tighten(model, *ends, Budget(seconds, MEMORY)):
+        for enclosure in tighten(snapshot.graph, *ends, Budget(seconds, MEMORY)):
             yield time.perf_counter() - started, enclosure.gap()
 
 

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from pgcompile import _built  # noqa: F401
+from pgcompile import _built, _released  # noqa: F401
 from pgcompile.errors import (
     CheckFailed,
     FormatError,
@@ -23,6 +23,9 @@ _EXPORTS = {
     "compile_formula": "compiler.route",
     "encode": "network.encode.encoding",
     "reliability": "network.reliability",
+    "unreliability": "network.reliability",
+    "failing": "system.inputs.chances",
+    "repairable": "system.inputs.chances",
     "compile_graph": "network.compile",
     "compile_terminals": "network.compile",
     "compile_supply": "network.compile",
@@ -73,9 +76,12 @@ if TYPE_CHECKING:
     from pgcompile.network.files import write_graph as write_graph
     from pgcompile.network.network import Network as Network
     from pgcompile.network.reliability import reliability as reliability
+    from pgcompile.network.reliability import unreliability as unreliability
     from pgcompile.network.saved import load as load
     from pgcompile.paths import most_reliable_path as most_reliable_path
     from pgcompile.paths import path_reliability as path_reliability
+    from pgcompile.system.inputs.chances import failing as failing
+    from pgcompile.system.inputs.chances import repairable as repairable
     from pgcompile.system.inputs.components import Group as Group
     from pgcompile.system.inputs.components import Node as Node
     from pgcompile.system.system import System as System

@@ -7,6 +7,18 @@ from typing import Any
 
 ITEMS_SHOWN = 8
 LONGEST_ITEM = 60
+# People read a probability that is nearer to 1 by its chance of failing, not by counting nines.
+NEAR_ONE = 1e-4
+
+
+def is_near_one(fails: Any) -> Any:
+    """Whether a probability with this chance of failing is best shown by that chance."""
+    return (fails > 0) & (fails < NEAR_ONE)
+
+
+def chance(works: float, fails: float, digits: str = "") -> str:
+    """A probability for people, such as `0.95` or `1 - 2.5e-12`. `digits` is a format."""
+    return f"1 - {fails:{digits or '.12g'}}" if is_near_one(fails) else f"{works:{digits}}"
 
 
 def table(title: str, rows: Mapping[str, str | float]) -> str:

@@ -15,3 +15,11 @@ cdef extern from *:
     void prefetch "PG_PREFETCH"(const void* address) noexcept nogil
     bint HAS_AVX2 'PG_SUPPORTS("avx2")'
     bint HAS_AVX512 '(PG_SUPPORTS("avx512dq") && PG_SUPPORTS("avx512vl"))'
+
+cdef extern from "<cfenv>" nogil:
+    int FE_DOWNWARD, FE_UPWARD, FE_UNDERFLOW
+    int fegetround()
+    int fesetround(int mode)
+    int fetestexcept(int flags)
+    int feclearexcept(int flags)
+    int feraiseexcept(int flags)

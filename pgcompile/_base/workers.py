@@ -27,8 +27,8 @@ Work: TypeAlias = Callable[[Shared, Chunk, Budget], Result]
 
 # So that no worker waits for its next chunk.
 CHUNKS_AHEAD = 2
-# How many parcels a worker process keeps open for later calls.
-PARCELS_KEPT = 4
+# How many broadcasts a worker process keeps open for later calls.
+BROADCASTS_KEPT = 4
 # A wait for a lock is deaf to Ctrl-C on Windows, and to `interrupt_main` everywhere.
 SECONDS_A_WAIT = 0.05
 
@@ -37,8 +37,8 @@ _opening = threading.Lock()
 
 
 @dataclass(frozen=True)
-class Sealed:
-    """A parcel on its way. It is empty if the worker should have the contents already."""
+class Pickled:
+    """A broadcast on its way. It is empty if the worker should have the contents already."""
 
     token: str
     contents: bytes | Path | None = field(default=None, repr=False)
@@ -53,13 +53,13 @@ class Sealed:
                 _opened[self.token] = pickle.loads(
                     data.read_bytes() if isinstance(data, Path) else data
                 )
-                if len(_opened) > PARCELS_KEPT:
+                if len(_opened) > BROADCASTS_KEPT:
                     _opened.popitem(last=False)
             _opened.move_to_end(self.token)
             return _opened[self.token]
 
 
-class Parcel(Generic[Shared]):
+class Broadcast(Generic[Shared]):
     """What all chunks share. It travels to each worker once, however many calls use it."""
 
     def __init__(self, value: Shared) -> None:
@@ -71,13 +71,13 @@ class Parcel(Generic[Shared]):
         return pickle.dumps(self.value, pickle.HIGHEST_PROTOCOL)
 
     def on_cluster(self, client: Any) -> Any:
-        """A Dask future of the sealed parcel."""
+        """A Dask future of the pickled broadcast."""
         future = self._on_cluster
         if future is None or future.client is not client or future.status != "finished":
             # Scattered data dies with its worker, but the scheduler can run a task again.
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
-                future = client.submit(Sealed, self.token, self.pickled(), pure=False)
+                future = client.submit(Pickled, self.token, self.pickled(), pure=False)
             self._on_cluster = future
         return future
 
@@ -106,7 +106,7 @@ def worker_count(threads: int | None = None, executor: Any = None) -> int:
 
 def run_chunks(
     work: Work[Shared, Chunk, Result],
-    shared: Parcel[Shared],
+    shared: Broadcast[Shared],
     chunks: Iterable[Chunk],
     *,
     threads: int | None = None,
@@ -228,31 +228,39 @@ def _on_threads(
 
 
 def _on_dask(
-    work: Work[Any, Any, Any], shared: Parcel[Any], chunks: Iterable[Any], workers: int, client: Any
+    work: Work[Any, Any, Any],
+    shared: Broadcast[Any],
+    chunks: Iterable[Any],
+    workers: int,
+    client: Any,
 ) -> Generator[Any, None, None]:
-    sealed = shared.on_cluster(client)
+    pickled = shared.on_cluster(client)
 
     def submit(chunk: Any) -> Any:
         # Dask would look inside a chunk for futures and tasks, and rebuild its containers.
-        return client.submit(_run_pickled, work, sealed, pickle.dumps(chunk), pure=False)
+        return client.submit(_run_pickled, work, pickled, pickle.dumps(chunk), pure=False)
 
     return _in_order(submit, chunks, workers)
 
 
 def _on_processes(
-    work: Work[Any, Any, Any], shared: Parcel[Any], chunks: Iterable[Any], workers: int, pool: Any
+    work: Work[Any, Any, Any],
+    shared: Broadcast[Any],
+    chunks: Iterable[Any],
+    workers: int,
+    pool: Any,
 ) -> Generator[Any, None, None]:
-    """An executor cannot address its workers, so one that lacks the parcel hands its chunk back."""
+    """An executor cannot address its workers, so one without the broadcast returns its chunk."""
     rest = enumerate(chunks)
     running: dict[futures.Future[Any], tuple[int, Any]] = {}
     finished: dict[int, Any] = {}
-    empty, full, turn = Sealed(shared.token), None, 0
+    empty, full, turn = Pickled(shared.token), None, 0
     with ExitStack() as cleanup:
         cleanup.callback(lambda: [future.cancel() for future in running])
         while True:
-            room = min(workers, (CHUNKS_AHEAD + 1) * workers - len(finished)) - len(running)
-            for number, chunk in islice(rest, max(0, room)):
-                running[pool.submit(_run_sealed, work, empty, chunk)] = number, chunk
+            free = min(workers, (CHUNKS_AHEAD + 1) * workers - len(finished)) - len(running)
+            for number, chunk in islice(rest, max(0, free)):
+                running[pool.submit(_run_if_known, work, empty, chunk)] = number, chunk
             if not running:
                 return
             for future in futures.wait(running, SECONDS_A_WAIT, futures.FIRST_COMPLETED).done:
@@ -260,21 +268,21 @@ def _on_processes(
                 if results := future.result():
                     finished[number] = results[0]
                 else:
-                    full = full or _sealed_for(pool, shared, cleanup)
-                    running[pool.submit(_run_sealed, work, full, chunk)] = number, chunk
+                    full = full or _pickled_for(pool, shared, cleanup)
+                    running[pool.submit(_run_if_known, work, full, chunk)] = number, chunk
             while turn in finished:
                 yield finished.pop(turn)
                 turn += 1
 
 
-def _sealed_for(pool: Any, shared: Parcel[Any], cleanup: ExitStack) -> Sealed:
+def _pickled_for(pool: Any, shared: Broadcast[Any], cleanup: ExitStack) -> Pickled:
     if not isinstance(pool, futures.ProcessPoolExecutor):
-        return Sealed(shared.token, shared.pickled())
-    # These workers are on this machine, and only those that lack the parcel will read the file.
+        return Pickled(shared.token, shared.pickled())
+    # These workers are on this machine, and only those that lack the broadcast will read the file.
     folder = cleanup.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
     path = Path(folder, shared.token)
     path.write_bytes(shared.pickled())
-    return Sealed(shared.token, path)
+    return Pickled(shared.token, path)
 
 
 def _run(work: Work[Any, Any, Any], value: Any, chunk: Any, budget: Budget) -> Any:
@@ -282,10 +290,10 @@ def _run(work: Work[Any, Any, Any], value: Any, chunk: Any, budget: Budget) -> A
         return work(value, chunk, budget)
 
 
-def _run_pickled(work: Work[Any, Any, Any], sealed: Sealed, chunk: bytes) -> Any:
-    return _run(work, sealed.open(), pickle.loads(chunk), Budget())
+def _run_pickled(work: Work[Any, Any, Any], pickled: Pickled, chunk: bytes) -> Any:
+    return _run(work, pickled.open(), pickle.loads(chunk), Budget())
 
 
-def _run_sealed(work: Work[Any, Any, Any], sealed: Sealed, chunk: Any) -> list[Any]:
-    value = sealed.open()
+def _run_if_known(work: Work[Any, Any, Any], pickled: Pickled, chunk: Any) -> list[Any]:
+    value = pickled.open()
     return [] if value is None else [_run(work, value, chunk, Budget())]

@@ -11,7 +11,8 @@ from scipy.sparse.csgraph import dijkstra
 
 from pgcompile._base.arrays import Floats, Ints
 from pgcompile._base.indices import check_indexable
-from pgcompile.network.graph.model import NEVER_FAILS, Model
+from pgcompile.network.graph.graph import Graph
+from pgcompile.system.inputs.weights import FAILS, WORKS
 
 
 class Adjacency(NamedTuple):
@@ -22,41 +23,28 @@ class Adjacency(NamedTuple):
     edges: Ints
 
 
-@dataclass(frozen=True, eq=False)
-class Pair:
-    """An edge works if all its *guards* do: `guards[first_guard[e] : first_guard[e + 1]]`.
+@dataclass(eq=False, kw_only=True)
+class Pair(Graph):
+    """A graph with two distinct ends. It has no hidden causes, and only its edges have guards."""
 
-    They are components: the edge itself, which comes first and has the edge's number, its two
-    nodes and its groups. Each works with its `probabilities` and fails with its `failures`.
-    """
-
-    vertices: int
     source: int
     target: int
-    directed: bool
-    tails: Ints
-    heads: Ints
-    first_guard: Ints
-    guards: Ints
-    probabilities: Floats
-    failures: Floats
 
     @classmethod
-    def of(cls, model: Model, source: int, target: int) -> "Pair":
+    def of(cls, graph: Graph, source: int, target: int) -> "Pair":
         """Leave out loops, and the edges that lie on no walk that can work."""
-        grouped = sum(map(len, model.edge_groups.values()))
-        check_indexable(len(model.numbers), "nodes")
-        check_indexable(3 * len(model.tails) + grouped, "guards of edges")
+        check_indexable(graph.vertices, "nodes")
+        check_indexable(3 * len(graph.tails) + len(graph.edge_guards), "guards of edges")
         if source == target:
-            node = model.node_components[source]
-            chance = np.array([1.0 if node == NEVER_FAILS else model.probabilities[node]])
-            zero, one, both = (np.array(numbers, np.int32) for numbers in ([0], [1], [0, 1]))
-            whole = cls(2, 0, 1, False, zero, one, both, zero, chance, 1 - chance)
+            # One edge stands for the node.
+            states = graph.vertex_guards[graph.vertex_guards[:, 0] == source, 1]
+            weights = graph.weights[states[0] :][:2] if len(states) else np.array([1.0, 0.0])
+            tails, heads = np.array([[0], [1]], np.int32)
+            whole = cls(2, False, tails, heads, weights, source=0, target=1)
         else:
-            layout = model.components.directed, model.tails, model.heads, *_guards(model)
-            chances = model.probabilities, 1 - model.probabilities
-            whole = cls(len(model.numbers), source, target, *layout, *chances)
-        possible = whole.fold(np.minimum, whole.probabilities) > 0
+            layout = graph.directed, graph.tails, graph.heads, graph.weights, _all_guards(graph)
+            whole = cls(graph.vertices, *layout, source=source, target=target)
+        possible = whole.by_edge(np.minimum, whole.probabilities) > 0
         possible &= whole.tails != whole.heads
         if whole.directed:
             possible &= (whole.tails != whole.target) & (whole.heads != whole.source)
@@ -67,25 +55,44 @@ class Pair:
     def __len__(self) -> int:
         return len(self.tails)
 
+    @cached_property
+    def probabilities(self) -> Floats:
+        return self.weights[WORKS::2].copy()
+
+    @cached_property
+    def failures(self) -> Floats:
+        return self.weights[FAILS::2].copy()
+
+    @cached_property
+    def first_guard(self) -> Ints:
+        """Edge e needs the components `guards[first_guard[e] : first_guard[e + 1]]`."""
+        return _starts(1 + np.bincount(self.edge_guards[:, 0], minlength=len(self)))
+
+    @cached_property
+    def guards(self) -> Ints:
+        """For each edge in turn: the edge itself, and then the components that guard it."""
+        edges = np.arange(len(self), dtype=np.int32)
+        return np.insert(self.edge_guards[:, 1] // 2, self.first_guard[:-1] - edges, edges)
+
     def certain_reliability(self) -> float | None:
         """0 if no path can work, 1 if some path cannot fail, and otherwise None."""
         if not len(self):
             return 0.0
-        perfect = self.subgraph(self.fold(np.maximum, self.failures) == 0)
+        perfect = self.subgraph(self.by_edge(np.maximum, self.failures) == 0)
         return 1.0 if np.isfinite(perfect.hops(backward=False)[self.target]) else None
 
     def subgraph(self, kept: NDArray[np.bool_]) -> "Pair":
         """Only the edges that are `kept`, and their guards, numbered afresh."""
-        counts = np.diff(self.first_guard)
-        components, guards = np.unique(self.guards[np.repeat(kept, counts)], return_inverse=True)
+        edges, states = self.edge_guards[kept[self.edge_guards[:, 0]]].T
+        used = np.zeros(len(self.weights) // 2, bool)
+        used[: len(self)], used[states // 2] = kept, True
+        number = np.cumsum(used, dtype=np.int32) - 1
         return replace(
             self,
             tails=self.tails[kept],
             heads=self.heads[kept],
-            first_guard=_starts(counts[kept]),
-            guards=guards.astype(np.int32),
-            probabilities=self.probabilities[components],
-            failures=self.failures[components],
+            weights=self.weights[used.repeat(2)],
+            edge_guards=np.column_stack([number[edges], 2 * number[states // 2]]),
         )
 
     def mapped(self, image: Ints) -> "Pair":
@@ -104,7 +111,7 @@ class Pair:
         image[used[order]] = np.arange(len(used))
         return self.mapped(image)
 
-    def fold(self, operation: np.ufunc, values: Floats) -> Floats:
+    def by_edge(self, operation: np.ufunc, values: Floats) -> Floats:
         """Combine the `values` of each edge's guards."""
         return operation.reduceat(values[self.guards], self.first_guard[:-1])
 
@@ -141,15 +148,15 @@ class Pair:
         return Adjacency(first, heads[order], edges[order])
 
 
-def _guards(model: Model) -> tuple[Ints, Ints]:
-    edges = np.arange(len(model.tails), dtype=np.int32)
-    grouped = [(edge, group) for edge, groups in model.edge_groups.items() for group in groups]
-    members, groups = np.array(grouped, np.int32).reshape(-1, 2).T
-    nodes = model.node_components
-    guards = np.concatenate([edges, nodes[model.tails], nodes[model.heads], groups])
-    owners = np.concatenate([edges, edges, edges, members])[guards != NEVER_FAILS]
-    guards = guards[guards != NEVER_FAILS][np.argsort(owners, kind="stable")]
-    return _starts(np.bincount(owners, minlength=len(edges))), guards
+def _all_guards(graph: Graph) -> Ints:
+    """The guards of each edge, with those of its two vertices first."""
+    guard = np.full(graph.vertices, -1, np.int32)
+    guard[graph.vertex_guards[:, 0]] = graph.vertex_guards[:, 1]
+    edges = np.arange(len(graph.tails), dtype=np.int32)
+    of_ends = (np.column_stack([edges, guard[ends]]) for ends in (graph.tails, graph.heads))
+    rows = np.concatenate([*of_ends, graph.edge_guards])
+    rows = rows[rows[:, 1] >= 0]
+    return rows[np.argsort(rows[:, 0], kind="stable")]
 
 
 def _starts(counts: NDArray[np.integer]) -> Ints:

@@ -14,13 +14,7 @@ ROUNDINGS_AN_EDGE = 3
 
 def reduced(pair: Pair, budget: Budget) -> Pair:
     """A pair as reliable but for rounding, from one that `Pair.of` gave."""
-    reduction = Reduction(pair.vertices, pair.source, pair.target, pair.directed, budget)
-    tails, heads = pair.tails.copy(), pair.heads.copy()
-    works, fails = pair.probabilities.copy(), pair.failures.copy()
-    plain = np.diff(pair.first_guard) == 1
-    reduction.run(tails.tolist(), heads.tolist(), works.tolist(), plain.tolist())
-    columns = reduction.edges()
-    left = columns[0]
-    tails[left], heads[left], works[left], fails[left] = columns[1:]
-    changed = replace(pair, tails=tails, heads=heads, probabilities=works, failures=fails)
-    return changed.subgraph(np.isin(np.arange(len(pair)), left)).renumbered()
+    edges, left = Reduction(pair, pair.source, pair.target, budget).in_place()
+    kept = pair.subgraph(np.isin(np.arange(len(pair)), edges))
+    weights = np.append(left.weights, kept.weights[len(left.weights) :])
+    return replace(kept, tails=left.tails, heads=left.heads, weights=weights).renumbered()

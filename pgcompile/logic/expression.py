@@ -16,6 +16,7 @@ from pgcompile.errors import InvalidInput, WrongType
 from pgcompile.formula.formula import Formula
 from pgcompile.formula.weights import MAX_VARIABLES, is_integer
 from pgcompile.system.inputs.components import Components
+from pgcompile.system.inputs.rows import Rows, resolve
 from pgcompile.system.system import System
 
 # The Python objects of one event, used or not: its name, its weights and its nodes.
@@ -78,9 +79,9 @@ def compile_checked(expression: Expression, probabilities: Any, budget: Budget) 
     """`compile_expression` for a caller that has its own budget."""
     budget.claim(EVENT_BYTES * expression.events)
     components = expression.components()
-    chances = event_probabilities(components, probabilities)
-    circuit = with_complement(compile_search(_failure(expression, chances), budget), budget)
-    return System(circuit, components, chances, np.empty(0))
+    weights = event_weights(components, probabilities)
+    circuit = with_complement(compile_search(_failure(expression, weights), budget), budget)
+    return System(circuit, components, weights)
 
 
 def checked_expression(expression: Any) -> Expression:
@@ -98,16 +99,16 @@ def checked_expression(expression: Any) -> Expression:
     return Expression(clauses, max(map(abs, literals), default=0), tuple(negated))
 
 
-def event_probabilities(components: Components, probabilities: Any) -> Floats:
-    """A new array with the probability of every event."""
-    chances = components.resolve(np.full(len(components), np.nan), probabilities)
-    if chances.ndim != 1:
+def event_weights(components: Components, probabilities: Any) -> Floats:
+    """The two weights of every event."""
+    weights = resolve(components, np.full(2 * len(components), np.nan), probabilities)
+    if isinstance(weights, Rows):
         raise InvalidInput("an expression takes one probability an event: pass a batch to a query")
-    for position in np.flatnonzero(np.isnan(chances)):
+    for position in np.flatnonzero(np.isnan(weights[::2])):
         raise InvalidInput(
             f"event {position + 1} has no probability: each of 1..{len(components)} needs one"
         )
-    return chances.copy()
+    return weights
 
 
 def _is_collection(value: Any) -> bool:
@@ -133,10 +134,13 @@ def _checked_clause(clause: Any) -> tuple[int, ...]:
     return tuple(dict.fromkeys(map(int, literals)))
 
 
-def _failure(expression: Expression, chances: Floats) -> Formula:
-    """The CNF that says that no clause holds. Variable e is true when event e occurs."""
-    weights = {}
-    for event, chance in enumerate(chances.tolist(), 1):
-        weights[event], weights[-event] = chance, 1.0 - chance
+def literal_weights(weights: Floats) -> dict[int, float]:
+    """The weights of the events by literal. Variable e is true when event e occurs."""
+    literals = (sign * event for event in range(1, len(weights) // 2 + 1) for sign in (1, -1))
+    return dict(zip(literals, weights.tolist(), strict=True))
+
+
+def _failure(expression: Expression, weights: Floats) -> Formula:
+    """The CNF that says that no clause holds."""
     clauses = [[-literal for literal in clause] for clause in expression.clauses]
-    return Formula(clauses, num_vars=expression.events, weights=weights)
+    return Formula(clauses, num_vars=expression.events, weights=literal_weights(weights))

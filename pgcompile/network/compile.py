@@ -3,15 +3,14 @@
 from typing import Any
 
 import networkx as nx
-import numpy as np
 
 from pgcompile._base.limits import Budget
 from pgcompile._base.progress import Progress
-from pgcompile.compiler.route import compile_outcomes, stream_outcomes
+from pgcompile.compiler.route import compile_outcomes
 from pgcompile.errors import InvalidInput
 from pgcompile.network.encode.encoding import encode_pairs, encode_terminals
 from pgcompile.network.graph.edges import Probability
-from pgcompile.network.graph.model import Groups, Model, build_model
+from pgcompile.network.graph.snapshot import Groups, Snapshot, take_snapshot
 from pgcompile.network.network import Network
 from pgcompile.system.system import System
 
@@ -42,7 +41,8 @@ def compile_graph(
         The network answers for each source with each target. The default is all nodes.
     probability : str, number, mapping or function
         The probability that an edge works: an attribute's name, one number for all edges, a mapping
-        from edges, or a function of `(u, v, data)`.
+        from edges, or a function of `(u, v, data)`. Wrap any of these in `failing` to give the
+        chance of failing, or in `repairable` to give rates and repair times.
     node_probability : str, number, mapping or function, optional
         The same for nodes, with a function of `(node, data)`. A node without one never fails. A
         path needs all its nodes, its ends included.
@@ -70,11 +70,11 @@ def compile_graph(
     0.625
     """
     with Budget(time_limit, memory_limit, progress) as budget:
-        model = build_model(G, probability, node_probability, groups)
-        starts, ends = _some(model, sources, "source"), _some(model, targets, "target")
-        formula = encode_pairs(model, list(starts.values()), list(ends.values()))
+        snapshot = take_snapshot(G, probability, node_probability, groups)
+        starts, ends = _some(snapshot, sources, "source"), _some(snapshot, targets, "target")
+        formula = encode_pairs(snapshot.graph, list(starts.values()), list(ends.values()))
         circuit = compile_outcomes(formula, budget, decision=decision)
-    return Network(circuit, model.components, model.probabilities, starts, ends)
+    return Network(circuit, snapshot.components, snapshot.graph.weights, starts, ends)
 
 
 def compile_terminals(
@@ -101,14 +101,14 @@ def compile_terminals(
     0.5
     """
     with Budget(time_limit, memory_limit, progress) as budget:
-        model = build_model(G, probability, node_probability, groups)
+        snapshot = take_snapshot(G, probability, node_probability, groups)
         if G.is_directed() and isinstance(terminals, set | frozenset) and len(terminals) > 1:
             raise InvalidInput(
                 "in a directed graph the first terminal must reach the others, and a set has no "
                 "first: pass a list"
             )
-        first, *others = _some(model, terminals, "terminal").values()
-        return compile_system(model, [first], others or [first], budget, decision=decision)
+        first, *others = _some(snapshot, terminals, "terminal").values()
+        return compile_system(snapshot, [first], others or [first], budget, decision=decision)
 
 
 def compile_supply(
@@ -136,14 +136,14 @@ def compile_supply(
     0.75
     """
     with Budget(time_limit, memory_limit, progress) as budget:
-        model = build_model(G, probability, node_probability, groups)
-        starts = list(_some(model, [None] if sources is None else sources, "source").values())
-        ends = list(_some(model, targets, "target").values())
-        return compile_system(model, starts, ends, budget, decision=decision)
+        snapshot = take_snapshot(G, probability, node_probability, groups)
+        starts = list(_some(snapshot, [None] if sources is None else sources, "source").values())
+        ends = list(_some(snapshot, targets, "target").values())
+        return compile_system(snapshot, starts, ends, budget, decision=decision)
 
 
 def compile_system(
-    model: Model,
+    snapshot: Snapshot,
     sources: list[int],
     terminals: list[int],
     budget: Budget,
@@ -152,21 +152,13 @@ def compile_system(
     reused: bool = True,
 ) -> System:
     """The system in which each terminal is reached by some source. Nodes are given by number."""
-    formula = encode_terminals(model, sources, terminals)
+    formula = encode_terminals(snapshot.graph, sources, terminals)
     circuit = compile_outcomes(formula, budget, decision=decision, reused=reused)
-    return System(circuit, model.components, model.probabilities, np.empty(0))
+    return System(circuit, snapshot.components, snapshot.graph.weights)
 
 
-def stream_system(
-    model: Model, sources: list[int], terminals: list[int], budget: Budget
-) -> tuple[float, float]:
-    """The reliability and unreliability of that system, with no circuit."""
-    fails, works = stream_outcomes(encode_terminals(model, sources, terminals), budget)
-    return works, fails
-
-
-def _some(model: Model, nodes: Any, role: str) -> dict[Any, int]:
-    numbers = model.number_all(nodes, role)
+def _some(snapshot: Snapshot, nodes: Any, role: str) -> dict[Any, int]:
+    numbers = snapshot.number_all(nodes, role)
     if not numbers:
         cause = "the graph has no nodes" if nodes is None else f"{role}s is empty"
         raise InvalidInput(f"at least one {role} is needed, but {cause}")

@@ -9,16 +9,18 @@ import numpy as np
 from pgcompile._base.arrays import Floats
 from pgcompile._base.display import listed, spelled, table
 from pgcompile._base.text import File
-from pgcompile._base.workers import Parcel
+from pgcompile._base.workers import Broadcast
 from pgcompile.circuit.circuit import Circuit
 from pgcompile.errors import UnknownLabel, WrongType
 from pgcompile.formula.formula import Formula
 from pgcompile.network.encode.encoding import reweighted
 from pgcompile.network.pairs import SOURCES, TARGETS, Pairs
 from pgcompile.system.compiled import Compiled
-from pgcompile.system.evaluate.batches import Part, Spread, answer_rows, folded
-from pgcompile.system.evaluate.evaluator import RELIABILITY
+from pgcompile.system.entries import save_network
+from pgcompile.system.evaluate.batches import Query, Subquery, Workers, answer_rows, unflattened
+from pgcompile.system.evaluate.questions import RELIABILITY, UNRELIABILITY, Question
 from pgcompile.system.inputs.components import Components
+from pgcompile.system.inputs.rows import Rows
 from pgcompile.system.system import System
 
 # The latest pairs keep the copies of the circuit that their batches and gradients run on.
@@ -36,19 +38,19 @@ class Network(Compiled):
         self,
         circuit: Circuit,
         components: Components,
-        probabilities: Floats,
+        weights: Floats,
         sources: Iterable[Hashable],
         targets: Iterable[Hashable],
     ) -> None:
-        super().__init__(circuit, components, probabilities)
+        super().__init__(circuit, components, weights)
         self._sources = {node: position for position, node in enumerate(sources)}
         self._targets = {node: position for position, node in enumerate(targets)}
-        self._pairs = Parcel(Pairs(circuit, (len(self._sources), len(self._targets))))
+        self._pairs = Broadcast(Pairs(circuit, (len(self._sources), len(self._targets))))
         self._outcomes = lru_cache(PAIRS_KEPT)(self._pairs.value.outcomes)
-        self._latest_line: tuple[tuple[int, bytes], dict[Any, float]] | None = None
+        self._latest_line: tuple[tuple[Any, ...], dict[Any, float]] | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        shared = self._circuit, self._components, self._probabilities
+        shared = self._circuit, self._components, self._weights
         return Network, (*shared, self.sources, self.targets)
 
     @property
@@ -65,7 +67,7 @@ class Network(Compiled):
     def formula(self) -> Formula:
         """The encoding of the graph, weighted with this network's probabilities."""
         assert self._circuit._formula is not None
-        return reweighted(self._circuit._formula, self._probabilities)
+        return reweighted(self._circuit._formula, self._weights)
 
     def reliability(
         self,
@@ -83,6 +85,19 @@ class Network(Compiled):
         """
         outcomes = self._outcomes(*self._positions(source, target))
         return outcomes.probability(RELIABILITY, self._rows(probabilities), threads, executor)
+
+    def unreliability(
+        self,
+        source: Any,
+        target: Any,
+        probabilities: Any = None,
+        *,
+        threads: int | None = None,
+        executor: Any = None,
+    ) -> Any:
+        """One minus `reliability`, to full precision however small it is."""
+        outcomes = self._outcomes(*self._positions(source, target))
+        return outcomes.probability(UNRELIABILITY, self._rows(probabilities), threads, executor)
 
     def reliability_from(
         self,
@@ -102,17 +117,18 @@ class Network(Compiled):
         >>> pg.compile_graph(nx.path_graph(3), probability=0.5).reliability_from(0)
         {0: 1.0, 1: 0.5, 2: 0.25}
         """
-        start, rows = _position(self._sources, source, "source"), self._rows(probabilities)
-        spread = Spread(threads, executor)
-        parts = self._pairs.value.parts_of_lines(SOURCES, [start], spread.workers())
-        if rows.ndim == 2:
-            answers = self._answer(parts, len(self._targets), rows, spread)
-            return dict(zip(self._targets, answers.T, strict=True))
-        latest, key = self._latest_line, (start, rows.tobytes())
-        if latest is None or latest[0] != key:
-            line = self._answer(parts, len(self._targets), rows, spread).tolist()
-            latest = self._latest_line = key, dict(zip(self._targets, line, strict=True))
-        return latest[1].copy()
+        return self._from(RELIABILITY, source, probabilities, Workers(threads, executor))
+
+    def unreliability_from(
+        self,
+        source: Any,
+        probabilities: Any = None,
+        *,
+        threads: int | None = None,
+        executor: Any = None,
+    ) -> dict[Any, Any]:
+        """One minus `reliability_from`, to full precision however small it is."""
+        return self._from(UNRELIABILITY, source, probabilities, Workers(threads, executor))
 
     def reliability_matrix(
         self, probabilities: Any = None, *, threads: int | None = None, executor: Any = None
@@ -129,16 +145,13 @@ class Network(Compiled):
         array([[1.  , 0.5 , 0.25],
                [0.5 , 1.  , 0.5 ]])
         """
-        rows, spread, pairs = (
-            self._rows(probabilities),
-            Spread(threads, executor),
-            self._pairs.value,
-        )
-        side = min(SOURCES, TARGETS, key=pairs.counts.__getitem__)
-        lines, width = pairs.counts[side], pairs.counts[1 - side]
-        parts = pairs.parts_of_lines(side, range(lines), spread.workers())
-        matrix = folded(self._answer(parts, lines * width, rows, spread), lines, width)
-        return matrix if side == SOURCES else matrix.swapaxes(-1, -2)
+        return self._matrix(RELIABILITY, probabilities, Workers(threads, executor))
+
+    def unreliability_matrix(
+        self, probabilities: Any = None, *, threads: int | None = None, executor: Any = None
+    ) -> Any:
+        """One minus `reliability_matrix`, to full precision however small it is."""
+        return self._matrix(UNRELIABILITY, probabilities, Workers(threads, executor))
 
     def reliability_of_pairs(
         self,
@@ -159,31 +172,74 @@ class Network(Compiled):
         >>> net.reliability_of_pairs([(0, 2), (1, 0)])
         array([0.25, 0.5 ])
         """
-        if not isinstance(pairs, Iterable):
-            raise WrongType(f"pairs must be a list of (source, target), not {pairs!r}")
-        positions = np.array([self._positions(*_ends(pair)) for pair in pairs], np.int64)
-        rows, spread = self._rows(probabilities), Spread(threads, executor)
-        parts = self._pairs.value.parts_of_pairs(positions.reshape(-1, 2), spread.workers())
-        return self._answer(parts, len(positions), rows, spread)
+        return self._of_pairs(RELIABILITY, pairs, probabilities, Workers(threads, executor))
+
+    def unreliability_of_pairs(
+        self,
+        pairs: Iterable[tuple[Any, Any]],
+        probabilities: Any = None,
+        *,
+        threads: int | None = None,
+        executor: Any = None,
+    ) -> Any:
+        """One minus `reliability_of_pairs`, to full precision however small it is."""
+        return self._of_pairs(UNRELIABILITY, pairs, probabilities, Workers(threads, executor))
 
     def between(self, source: Any, target: Any) -> System:
         """The system that works when `source` reaches `target`, on the same circuit."""
         outcomes = self._outcomes(*self._positions(source, target))
-        return System(self._circuit, self._components, self._probabilities, outcomes)
+        return System(self._circuit, self._components, self._weights, outcomes)
 
     def _positions(self, source: Any, target: Any) -> tuple[int, int]:
         return _position(self._sources, source, "source"), _position(
             self._targets, target, "target"
         )
 
-    def _answer(self, parts: list[Part], width: int, rows: Any, spread: Spread) -> Any:
-        if spread.is_here(rows):
+    def _from(
+        self, question: Question, source: Any, given: Any, workers: Workers
+    ) -> dict[Any, Any]:
+        start, rows = _position(self._sources, source, "source"), self._rows(given)
+        subqueries = self._pairs.value.subqueries_of_lines(SOURCES, [start], workers.size())
+        asked = question, subqueries, len(self._targets), rows, workers
+        if isinstance(rows, Rows):
+            return dict(zip(self._targets, self._answer(*asked).T, strict=True))
+        latest, key = self._latest_line, (question, start, rows.tobytes())
+        if latest is None or latest[0] != key:
+            line = self._answer(*asked).tolist()
+            latest = self._latest_line = key, dict(zip(self._targets, line, strict=True))
+        return latest[1].copy()
+
+    def _matrix(self, question: Question, given: Any, workers: Workers) -> Any:
+        rows, pairs = self._rows(given), self._pairs.value
+        side = min(SOURCES, TARGETS, key=pairs.counts.__getitem__)
+        lines, width = pairs.counts[side], pairs.counts[1 - side]
+        subqueries = pairs.subqueries_of_lines(side, range(lines), workers.size())
+        flat = self._answer(question, subqueries, lines * width, rows, workers)
+        matrix = unflattened(flat, lines, width)
+        return matrix if side == SOURCES else matrix.swapaxes(-1, -2)
+
+    def _of_pairs(self, question: Question, pairs: Any, given: Any, workers: Workers) -> Any:
+        if not isinstance(pairs, Iterable):
+            raise WrongType(f"pairs must be a list of (source, target), not {pairs!r}")
+        ends = np.array([self._positions(*_ends(pair)) for pair in pairs], np.int64).reshape(-1, 2)
+        subqueries = self._pairs.value.subqueries_of_pairs(ends, workers.size())
+        return self._answer(question, subqueries, len(ends), self._rows(given), workers)
+
+    def _answer(
+        self,
+        question: Question,
+        subqueries: list[Subquery],
+        width: int,
+        rows: Any,
+        workers: Workers,
+    ) -> Any:
+        batch = rows if isinstance(rows, Rows) else Rows(rows[None])
+        if workers.run_here(batch):
             # On this thread Ctrl-C can stop the sorting of the steps.
             self._pairs.value.steps()
-        batch = rows if rows.ndim == 2 else rows[None]
-        cost = self._circuit.size * width // (len(parts) * max(self._pairs.value.counts) or 1)
-        answers = answer_rows(self._pairs, parts, width, batch, cost, spread)
-        return answers if rows.ndim == 2 else answers[0]
+        cost = self._circuit.size * width // (len(subqueries) * max(self._pairs.value.counts) or 1)
+        answers = answer_rows(self._pairs, Query(question, subqueries, width, cost), batch, workers)
+        return answers if batch is rows else answers[0]
 
     def save(self, path: File) -> None:
         """Write the network with its labels and probabilities to one file, for `load`.
@@ -191,8 +247,6 @@ class Network(Compiled):
         It takes linear time. The file is replaced only once it is complete. Labels must be
         strings, numbers, numpy scalars or tuples of these.
         """
-        from pgcompile.system.entries import save_network
-
         save_network(self, self.sources, self.targets, path)
 
     def __repr__(self) -> str:

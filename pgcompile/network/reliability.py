@@ -1,17 +1,28 @@
-"""The one-call form of the main job."""
+"""One answer for one pair: read the graph, reduce it, and stream what is left."""
 
+from dataclasses import replace
 from typing import Any
 
 import networkx as nx
 
 from pgcompile._base.limits import Budget
 from pgcompile._base.progress import Progress
-from pgcompile.network.compile import compile_system, stream_system
-from pgcompile.network.graph.core import stream_core
+from pgcompile.compiler.route import stream_outcomes
+from pgcompile.network.encode.encoding import encode_terminals
 from pgcompile.network.graph.edges import Probability
-from pgcompile.network.graph.model import Groups, build_model
-from pgcompile.network.hidden.mixture import mixed_reliability
-from pgcompile.network.hidden.prior import Prior, read_mixture
+from pgcompile.network.graph.graph import Graph
+from pgcompile.network.graph.reduction import Reduction
+from pgcompile.network.graph.snapshot import Groups
+from pgcompile.network.hidden.causes import Cause, Prior, read_causes
+from pgcompile.network.hidden.mixture import mixed_probability
+from pgcompile.system.evaluate.questions import (
+    LEAST_NORMAL,
+    RELIABILITY,
+    UNRELIABILITY,
+    Question,
+    warn_of_underflow,
+)
+from pgcompile.system.inputs.weights import at_extreme
 
 
 def reliability(
@@ -52,14 +63,72 @@ def reliability(
     0.8125
     """
     with Budget(time_limit, memory_limit, progress) as budget:
-        if prior is None and node_probability is None and groups is None and not decision:
-            return stream_core(G, source, target, probability, budget)
-        model = build_model(G, probability if prior is None else 1.0, node_probability, groups)
-        start, end = model.number(source, "source"), model.number(target, "target")
-        if prior is not None:
-            mixture = read_mixture(G, probability, prior)
-            return mixed_reliability(model, mixture, start, end, budget, decision=decision)
-        if decision:
-            system = compile_system(model, [start], [end], budget, decision=True, reused=False)
-            return system.reliability()
-        return stream_system(model, [start], [end], budget)[0]
+        given = G, probability, prior, node_probability, groups
+        return _answer(RELIABILITY, given, source, target, decision, budget)
+
+
+def unreliability(
+    G: nx.Graph,
+    source: Any,
+    target: Any,
+    *,
+    probability: Probability = "p",
+    prior: Prior = None,
+    node_probability: Probability = None,
+    groups: Groups | None = None,
+    decision: bool = False,
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
+    progress: Progress = False,
+) -> float:
+    """The exact probability that no path of working edges leads from `source` to `target`.
+
+    It is one minus `reliability`, with the same arguments and cost, and keeps its digits however
+    small it is.
+
+    Examples
+    --------
+    >>> import networkx as nx, pgcompile as pg
+    >>> f"{pg.unreliability(nx.cycle_graph(3), 0, 1, probability=pg.failing(1e-20)):.12g}"
+    '2e-40'
+    """
+    with Budget(time_limit, memory_limit, progress) as budget:
+        given = G, probability, prior, node_probability, groups
+        return _answer(UNRELIABILITY, given, source, target, decision, budget)
+
+
+def stream(
+    graph: Graph, sources: list[int], terminals: list[int], budget: Budget
+) -> tuple[float, float]:
+    """The chances that some source reaches each terminal, and of the opposite, with no circuit."""
+    if len(sources) == len(terminals) == 1 and not graph.is_guarded:
+        budget.begin("reducing")
+        reduction = Reduction(graph, sources[0], terminals[0], budget, True)
+        if outcomes := reduction.outcomes():
+            return outcomes
+        graph, sources, terminals = reduction.core(), [0], [1]
+    fails, works = stream_outcomes(encode_terminals(graph, sources, terminals), budget)
+    return works, fails
+
+
+def _answer(
+    question: Question, given: Any, source: Any, target: Any, decision: bool, budget: Budget
+) -> float:
+    snapshot, causes = read_causes(*given)
+    start, end = snapshot.number(source, "source"), snapshot.number(target, "target")
+
+    def solve(graph: Graph, causes: list[Cause]) -> float:
+        if causes or decision:
+            return mixed_probability(question, graph, causes, start, end, budget, decision=decision)
+        return stream(graph, [start], [end], budget)[question.state]
+
+    answer = solve(snapshot.graph, causes)
+    if answer < LEAST_NORMAL:
+        # An outcome is possible if it is so with every component in that state that can be.
+        graph, *causes = (
+            replace(each, weights=at_extreme(each.weights, question.state))
+            for each in (snapshot.graph, *causes)
+        )
+        if answer or solve(graph, causes):
+            warn_of_underflow(question)
+    return answer

@@ -7,7 +7,6 @@ import numpy as np
 
 from pgcompile._base.text import File, naming
 from pgcompile.circuit.circuit import Circuit
-from pgcompile.circuit.evaluate.program import are_probabilities
 from pgcompile.circuit.io.archive import Archive, read_archive
 from pgcompile.circuit.io.saved import read_contents, require
 from pgcompile.errors import FormatError
@@ -15,6 +14,7 @@ from pgcompile.network.network import Network
 from pgcompile.network.pairs import Pairs
 from pgcompile.system.inputs.components import Components, Group, Node
 from pgcompile.system.inputs.labels import unpacked_label
+from pgcompile.system.inputs.weights import paired
 from pgcompile.system.system import System
 
 
@@ -50,19 +50,19 @@ def load(path: File) -> Any:
 def _read_network(archive: Archive, circuit: Circuit) -> Network:
     sources, targets = _labels(archive, "sources"), _labels(archive, "targets")
     require(all(0 < len(ends) == len(set(ends)) for ends in (sources, targets)), "the ends")
-    components, probabilities = _read_components(archive, circuit, [len(sources), len(targets)])
+    components, weights = _read_components(archive, circuit, [len(sources), len(targets)])
     formula = circuit._formula
     require(formula and len(formula._distribution_weights) >= 2 * len(components), "the clauses")
-    return Network(circuit, components, probabilities, sources, targets)
+    return Network(circuit, components, weights, sources, targets)
 
 
 def _read_system(archive: Archive, circuit: Circuit) -> System:
     counts, pair = archive.value("counts", list), archive.value("pair", list)
     require(len(counts) == len(pair) == 2 and {*map(type, counts + pair)} == {int}, "the ends")
     require(0 <= pair[0] < counts[0] and 0 <= pair[1] < counts[1], "the ends")
-    components, probabilities = _read_components(archive, circuit, counts)
+    components, weights = _read_components(archive, circuit, counts)
     outcomes = Pairs(circuit, (counts[0], counts[1])).outcomes(*pair)
-    return System(circuit, components, probabilities, outcomes)
+    return System(circuit, components, weights, outcomes)
 
 
 def _read_components(
@@ -74,15 +74,17 @@ def _read_components(
     negated = _labels(archive, "negated")
     require({*negated} <= {name for name in others if type(name) is int}, "the negated events")
     components = Components(edges, others, archive.value("directed", bool), negated)
-    probabilities = archive.array("probabilities", np.float64)
-    require(len(probabilities) == len(components), "the probabilities")
-    require(are_probabilities(probabilities), "the probabilities")
-
+    works = archive.array("probabilities", np.float64)
+    fails = 1 - works if archive.version == 1 else archive.array("failures", np.float64)
+    require(len(works) == len(fails) == len(components), "the probabilities")
+    weights = paired(works, fails)
+    require(((weights >= 0) & (weights <= 1)).all(), "the probabilities")
+    require((abs(works + fails - 1) < 1e-15).all(), "the probabilities")
     choices = len(components) + sum(count for count in counts if count > 1)
     widths = np.diff(circuit._leaves.choice_start)
     require(len(widths) == choices and (widths == 2).all(), "the leaves")
     require(circuit._complement not in (None, circuit._root), "the roots")
-    return components, probabilities
+    return components, weights
 
 
 def _other(entry: Any) -> Hashable:

@@ -1,16 +1,16 @@
 """The path problem as flat arrays of costs. A cost is minus the log of the chance to work."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
-import networkx as nx
 import numpy as np
 
 from pgcompile._base.arrays import Floats, Ints, Offsets
 from pgcompile._base.indices import check_indexable
-from pgcompile.network.hidden.prior import Mixture, Variable
+from pgcompile.network.graph.graph import Graph
+from pgcompile.network.hidden.causes import Cause, simplified
+from pgcompile.system.inputs.weights import log_of_working
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class CostedArcs:
     target: int
     tail: Ints
     head: Ints
-    # The position of each arc's edge in the mixture.
+    # The position of each arc's edge in the graph.
     edge: Ints
     row_start: Offsets
     column: Ints
@@ -41,24 +41,22 @@ class CostedArcs:
         return len(self.tail)
 
     @classmethod
-    def of(cls, graph: nx.Graph, source: Hashable, target: Hashable, mixture: Mixture) -> Self:
-        number = {node: index for index, node in enumerate(graph)}
-        states = sum(len(variable.prior) for variable in mixture.variables)
-        check_indexable(max(len(number), 2 * len(mixture.edges)), "nodes or arcs")
-        check_indexable(1 + states, "hidden states")
-        tail, head = (np.array([number[e[end]] for e in mixture.edges], np.int32) for end in (0, 1))
+    def of(cls, graph: Graph, causes: list[Cause], source: int, target: int) -> Self:
+        tail, head = graph.tails, graph.heads
+        check_indexable(max(graph.vertices, 2 * len(tail)), "nodes or arcs")
+        check_indexable(1 + sum(len(cause.prior) for cause in causes), "hidden states")
         edge = np.arange(len(tail), dtype=np.int32)
-        if not graph.is_directed():
+        if not graph.directed:
             tail, head, edge = np.append(tail, head), np.append(head, tail), np.tile(edge, 2)
-        kept = np.flatnonzero((tail != head) & (head != number[source]) & (tail != number[target]))
+        kept = np.flatnonzero((tail != head) & (head != source) & (tail != target))
         kept = kept[np.argsort(tail[kept], kind="stable")]
 
-        variables = _variables(mixture.simplified())
+        variables = _variables(*simplified(graph, causes))
         variable_start = np.cumsum([0] + [len(v.prior) for v in variables], dtype=np.int32)
         return cls(
-            len(number),
-            number[source],
-            number[target],
+            graph.vertices,
+            source,
+            target,
             tail[kept],
             head[kept],
             edge[kept],
@@ -129,24 +127,30 @@ class CostedArcs:
         )
 
 
-def _variables(mixture: Mixture) -> list[Variable]:
-    """Variable 0 and the hidden ones, with costs in place of their factors."""
-    everywhere = np.arange(len(mixture.edges), dtype=np.int32)
-    with np.errstate(divide="ignore"):
-        base = np.abs(np.log(mixture.base))[:, None]
-        hidden = [replace(v, factors=np.abs(np.log(v.factors))) for v in mixture.variables]
+class _Variable(NamedTuple):
+    prior: Floats
+    edges: Ints
+    # One row for each of `edges`, one column for each state.
+    costs: Floats
+
+
+def _variables(graph: Graph, causes: list[Cause]) -> list[_Variable]:
+    """Variable 0, and one for each cause."""
+    everywhere = np.arange(len(graph.tails), dtype=np.int32)
+    base = np.abs(log_of_working(graph.weights.reshape(-1, 1, 2)))
+    hidden = [_Variable(c.prior, c.edges, np.abs(log_of_working(c.weights))) for c in causes]
     if len(hidden) == 1:
         full = np.repeat(base, len(hidden[0].prior), axis=1)
-        full[hidden[0].edges] += hidden[0].factors
-        base, hidden = np.zeros_like(base), [replace(hidden[0], edges=everywhere, factors=full)]
-    return [Variable(None, np.ones(1), everywhere, base), *hidden]
+        full[hidden[0].edges] += hidden[0].costs
+        base, hidden = np.zeros_like(base), [_Variable(hidden[0].prior, everywhere, full)]
+    return [_Variable(np.ones(1), everywhere, base), *hidden]
 
 
 def _rows(
-    variables: list[Variable], variable_start: Ints, edge: Ints
+    variables: list[_Variable], variable_start: Ints, edge: Ints
 ) -> tuple[Offsets, Ints, Floats]:
     owner = np.concatenate([np.repeat(v.edges, len(v.prior)) for v in variables])
-    cost = np.concatenate([v.factors.ravel() for v in variables])
+    cost = np.concatenate([v.costs.ravel() for v in variables])
     column = np.concatenate(
         [
             np.tile(np.arange(first, first + len(v.prior), dtype=np.int32), len(v.edges))

@@ -16,7 +16,7 @@ from pgcompile._base.limits import Budget
 from pgcompile._base.progress import Progress
 from pgcompile.errors import InvalidInput, PGCompileError, TimeLimitExceeded, WrongType
 from pgcompile.network.graph.edges import Probability, check_graph, check_node
-from pgcompile.network.hidden.prior import Prior, read_mixture
+from pgcompile.network.hidden.causes import Prior, read_causes
 from pgcompile.paths.arcs import CostedArcs
 from pgcompile.paths.incumbent import Incumbent
 from pgcompile.paths.path import Path, evaluate
@@ -123,8 +123,10 @@ def most_reliable_path(
         check_graph(G)
         check_node(G, source, "source")
         check_node(G, target, "target")
-        mixture = read_mixture(G, probability, prior)
-        arcs = CostedArcs.of(G, source, target, mixture)
+        snapshot, causes = read_causes(G, probability, prior)
+        arcs = CostedArcs.of(
+            snapshot.graph, causes, snapshot.numbers[source], snapshot.numbers[target]
+        )
         # The first path is owed whatever the time limit, so its searches have no deadline.
         shortest = ShortestPaths(arcs, Budget())
         if shortest.solve(np.arange(len(arcs), dtype=np.int32), np.ones(len(arcs))) == inf:
@@ -135,7 +137,7 @@ def most_reliable_path(
 
     labels = list(G)
     nodes = [labels[node] for node in [arcs.source, *arcs.head[best.path]]]
-    path = evaluate(mixture, nodes, arcs.edge[best.path].tolist())
+    path = evaluate(snapshot, causes, prior, nodes, arcs.edge[best.path].tolist())
     upper_bound = path.reliability if best.is_optimal else max(path.reliability, exp(-best.bound))
     return BestPath(**vars(path), upper_bound=upper_bound, optimal=best.is_optimal)
 

@@ -12,8 +12,11 @@ import numpy as np
 from pgcompile._base.arrays import Floats
 from pgcompile._base.display import listed, table
 from pgcompile.errors import InvalidInput, WrongType
-from pgcompile.network.graph.edges import Edge, EdgeIndex, Probability, check_node
-from pgcompile.network.hidden.prior import Mixture, Prior, read_mixture
+from pgcompile.network.graph.edges import Probability, check_node
+from pgcompile.network.graph.snapshot import Snapshot
+from pgcompile.network.hidden.causes import Cause, Prior, read_causes
+from pgcompile.system.inputs.components import Edge, EdgeIndex
+from pgcompile.system.inputs.weights import WORKS, log_of_working
 
 # A longer path shows only its ends in its repr.
 SHOWN_NODES = 8
@@ -93,7 +96,7 @@ def path_reliability(
     >>> path.reliability, path.by_state
     (0.625, [1.0, 0.25])
     """
-    mixture = read_mixture(G, probability, prior)
+    snapshot, causes = read_causes(G, probability, prior)
     if isinstance(path, Path):
         path = [list(edge) for edge in path.edges] or path.nodes
     if not isinstance(path, Iterable) or isinstance(path, Set | Mapping):
@@ -101,13 +104,13 @@ def path_reliability(
     items = list(path)
     if not items:
         raise InvalidInput("the path is empty: it needs at least one node")
-    find = EdgeIndex(mixture.edges, G.is_directed()).find
+    find = EdgeIndex(snapshot.edges, G.is_directed()).find
     if all(item in G for item in items) or not all(_may_be_edge(G, item) for item in items):
         for node in items:
             check_node(G, node, "the path's node")
-        return evaluate(mixture, items, [find(step) for step in pairwise(items)])
+        return evaluate(snapshot, causes, prior, items, [find(step) for step in pairwise(items)])
     positions = [find(edge) for edge in items]
-    return evaluate(mixture, _nodes_along(items, G.is_directed()), positions)
+    return evaluate(snapshot, causes, prior, _nodes_along(items, G.is_directed()), positions)
 
 
 def _may_be_edge(graph: nx.Graph, item: Any) -> bool:
@@ -129,23 +132,31 @@ def _nodes_along(edges: list[Any], directed: bool) -> list[Hashable]:
     raise InvalidInput(f"edge {edges[reached]!r} does not continue from {edges[reached - 1]!r}")
 
 
-def evaluate(mixture: Mixture, nodes: list[Hashable], positions: Sequence[int]) -> Path:
-    """The path through `nodes`, over the mixture's edges at `positions`."""
+def evaluate(
+    snapshot: Snapshot,
+    causes: list[Cause],
+    prior: Prior,
+    nodes: list[Hashable],
+    positions: Sequence[int],
+) -> Path:
+    """The path through `nodes`, over the edges at `positions`."""
     steps = zip(pairwise(nodes), positions, strict=True)
-    edges = [(u, v, *mixture.edges[position][2:]) for (u, v), position in steps]
-    used = np.zeros(len(mixture.edges), bool)
+    edges = [(u, v, *snapshot.edges[position][2:]) for (u, v), position in steps]
+    used = np.zeros(len(snapshot.edges), bool)
     used[list(positions)] = True
-    # The variables are independent, so each contributes a factor. The base comes first.
-    priors = [np.ones(1)] + [variable.prior for variable in mixture.variables]
-    rows = [mixture.base[used, None]] + [v.factors[used[v.edges]] for v in mixture.variables]
-    given = [row.prod(axis=0) for row in rows]
+    # The causes are independent, so each contributes a factor. What depends on none comes first.
+    priors = [np.ones(1)] + [cause.prior for cause in causes]
+    rows = [
+        snapshot.graph.weights.reshape(-1, 1, 2)[used],
+        *(c.weights[used[c.edges]] for c in causes),
+    ]
+    given = [row[..., WORKS].prod(axis=0) for row in rows]
     factors = np.array([_mean(*pair) for pair in zip(priors, given, strict=True)])
     logs = [_logs(*pair) for pair in zip(priors, rows, strict=True)]
 
     others = np.cumprod([1, *factors[:-1]]) * np.cumprod([1, *factors[:0:-1]])[::-1]
     by_state = {
-        variable.name: (given[index] * others[index]).tolist()
-        for index, variable in enumerate(mixture.variables, 1)
+        cause.name: (given[index] * others[index]).tolist() for index, cause in enumerate(causes, 1)
     }
     reliability = float(factors.prod())
     return Path(
@@ -153,7 +164,7 @@ def evaluate(mixture: Mixture, nodes: list[Hashable], positions: Sequence[int]) 
         edges,
         reliability,
         fsum(log_mean for log_mean, _ in logs),
-        by_state if mixture.named else by_state.get(None, []),
+        by_state if isinstance(prior, Mapping) else by_state.get(None, []),
         min(reliability, exp(fsum(mean_log for _, mean_log in logs))),
     )
 
@@ -167,8 +178,7 @@ def _mean(prior: Floats, values: Floats) -> float:
 def _logs(prior: Floats, rows: Floats) -> tuple[float, float]:
     """The log of the mean, and the mean of the log, of the product of `rows` over the states."""
     possible = prior > 0
-    with np.errstate(divide="ignore"):
-        prior, logs = prior[possible], np.log(rows[:, possible]).sum(axis=0)
+    prior, logs = prior[possible], log_of_working(rows[:, possible]).sum(axis=0)
     if logs.max() == -inf:
         return -inf, -inf
     # Near 1 the logarithm is minus the chance of failure, which has digits of its own.

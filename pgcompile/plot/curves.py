@@ -11,10 +11,10 @@ from pgcompile.approximate.bounds import Bounds
 from pgcompile.approximate.perturbative.expansion import Expansion
 from pgcompile.approximate.sampling import Estimate
 from pgcompile.errors import InvalidInput, WrongType
-from pgcompile.network.graph.edges import checked_probabilities
 from pgcompile.plot.style import PALETTE, add_legend, axes, legend_text
 from pgcompile.system.analyses.polynomial import Polynomial
 from pgcompile.system.inputs.amounts import as_array
+from pgcompile.system.inputs.weights import WORKS, weights_of
 from pgcompile.system.system import System
 
 # Dense at both ends, where the curves of large systems turn. Short binary fractions keep an
@@ -104,7 +104,7 @@ def _points(p: Any) -> tuple[Floats, list[int]]:
     given = as_array(p, "p")
     if given.ndim != 1 or not given.size:
         raise InvalidInput(f"p must be a sequence of one or more probabilities, not {p!r}")
-    points = checked_probabilities(given.tolist(), lambda _: "every component")
+    points = weights_of(given.tolist(), lambda _: "every component")[WORKS::2]
     return np.sort(points), np.argsort(points).tolist()
 
 

@@ -13,11 +13,12 @@ from matplotlib.path import Path as Outline
 
 from pgcompile._base.arrays import Floats, Offsets
 from pgcompile.errors import WrongType
-from pgcompile.network.graph.edges import EdgeIndex, check_node
+from pgcompile.network.graph.edges import check_node
 from pgcompile.plot.labels import Label, write_labels
 from pgcompile.plot.positions import positions
 from pgcompile.plot.stress import Points
 from pgcompile.plot.style import GREY, INK, axes, size_in_points, text_of
+from pgcompile.system.inputs.components import EdgeIndex
 
 # Graphs up to this many nodes have all of them labelled.
 MOST_LABELLED = 60

@@ -11,20 +11,18 @@ from pgcompile._base.arguments import checked_choice
 from pgcompile._base.arrays import Floats
 from pgcompile.errors import InvalidInput, WrongType
 from pgcompile.network.graph.edges import (
-    Edge,
-    EdgeIndex,
     check_graph,
     check_node,
-    checked_probabilities,
 )
-from pgcompile.network.graph.model import Groups, build_model
+from pgcompile.network.graph.snapshot import Groups, group_members
 from pgcompile.paths.path import Path, path_reliability
 from pgcompile.plot.drawing import Drawing
 from pgcompile.plot.scales import Scale, as_floats, reliability_scale, scale_of
 from pgcompile.plot.style import PALETTE, SKY, add_legend, legend_text, text_of
 from pgcompile.system.analyses.importance import ASCENDING, MEASURES, Importance
 from pgcompile.system.inputs.amounts import as_array
-from pgcompile.system.inputs.components import Group, Node
+from pgcompile.system.inputs.components import Edge, EdgeIndex, Group, Node
+from pgcompile.system.inputs.weights import WORKS, weights_of
 
 # A large graph has labels at this many of its weakest places.
 NOTABLE = 5
@@ -155,7 +153,7 @@ def reach(
     nodes = list(given)
     for node in nodes:
         check_node(G, node, "target")
-    chances = checked_probabilities(list(given.values()), lambda at: f"reaching {nodes[at]!r}")
+    chances = weights_of(list(given.values()), lambda at: f"reaching {nodes[at]!r}")[WORKS::2]
     others = np.array([node != source for node in nodes], bool)
     scale, values = reliability_scale(chances, others, log=log, cmap=cmap)
     drawing = _drawing(G, source, None, path, pos, labels, ax)
@@ -281,15 +279,12 @@ def _members(graph: nx.Graph, groups: Groups | None, names: list[Any]) -> list[l
     """The edges of each named group. Without `groups`, none are known."""
     if groups is None:
         return [[] for _ in names]
-    model = build_model(graph, 1.0, None, groups)
-    members: dict[Any, list[Edge]] = {name: [] for name in groups}
-    for edge, positions in model.edge_groups.items():
-        for position in positions:
-            members[model.components.names[position].name].append(model.components.names[edge])
+    edges = list(graph.edges)
+    members = group_members(groups, edges, graph.is_directed())
     for name in names:
         if name not in members:
             raise InvalidInput(f"group {name!r} has an importance, but is not in groups")
-    return [members[name] for name in names]
+    return [[edges[position] for position in members[name][1]] for name in names]
 
 
 def _draw_groups(

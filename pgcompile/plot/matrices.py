@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 
 from pgcompile._base.arrays import Floats
 from pgcompile.errors import InvalidInput, WrongType
-from pgcompile.network.graph.edges import checked_probabilities
 from pgcompile.network.network import Network
 from pgcompile.plot.scales import reliability_scale
 from pgcompile.plot.style import AS_TEXT, INK, axes, size_in_points, text_of
 from pgcompile.system.inputs.amounts import as_array
+from pgcompile.system.inputs.weights import WORKS, weights_of
 
 FONT_SIZE = 7
 # A cell of this many points holds its number.
@@ -90,7 +90,7 @@ def _checked(given: Any, sources: Sequence[Any], targets: Sequence[Any]) -> Floa
     def describe(index: int) -> str:
         return f"the pair ({sources[index // shape[1]]!r}, {targets[index % shape[1]]!r})"
 
-    return checked_probabilities(array.ravel().tolist(), describe).reshape(shape)
+    return weights_of(array.ravel().tolist(), describe)[WORKS::2].reshape(shape)
 
 
 def _ticks(nodes: Sequence[Any], room: float) -> tuple[range, list[str]]:

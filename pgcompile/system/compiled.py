@@ -6,15 +6,20 @@ from pgcompile._base.arrays import Floats, frozen
 from pgcompile.circuit.circuit import Circuit
 from pgcompile.errors import InvalidInput
 from pgcompile.system.inputs.components import Components
+from pgcompile.system.inputs.rows import Rows, resolve
+from pgcompile.system.inputs.weights import FAILS, WORKS, paired
 
 
 class Compiled:
-    """A circuit, the components that its first choices stand for, and their probabilities."""
+    """A circuit, the components that its first choices stand for, and their weights."""
 
-    def __init__(self, circuit: Circuit, components: Components, probabilities: Floats) -> None:
+    def __init__(self, circuit: Circuit, components: Components, weights: Floats) -> None:
+        if len(weights) == len(components):
+            # The first release pickled one probability a component.
+            weights = paired(weights, 1 - weights)
         self._circuit = circuit
         self._components = components
-        self._probabilities = frozen(probabilities)
+        self._weights = frozen(weights)
 
     @property
     def circuit(self) -> Circuit:
@@ -29,7 +34,12 @@ class Compiled:
     @property
     def probabilities(self) -> Floats:
         """The probability that each component works, as a read-only array."""
-        return frozen(self._probabilities.view())
+        return frozen(self._weights[WORKS::2].copy())
+
+    @property
+    def failures(self) -> Floats:
+        """The probability that each component fails, with all its digits, as a read-only array."""
+        return frozen(self._weights[FAILS::2].copy())
 
     def with_probabilities(self, probabilities: Any) -> Self:
         """A copy with other probabilities, on the same circuit. Nothing is compiled again.
@@ -39,18 +49,18 @@ class Compiled:
         """
         row = self._one_row(probabilities, "with_probabilities")
         changed = object.__new__(type(self))
-        vars(changed).update(vars(self), _probabilities=frozen(row.copy()))
+        vars(changed).update(vars(self), _weights=frozen(row))
         return changed
 
     def _rows(self, probabilities: Any) -> Any:
-        """One row of floats, or a batch of any numeric type, which may be a Dask array."""
+        """One row of weights, or a batch of `Rows`."""
         if probabilities is None:
-            return self._probabilities
-        return self._components.rows(self._probabilities, probabilities)
+            return self._weights
+        return resolve(self._components, self._weights, probabilities)
 
     def _one_row(self, probabilities: Any, call: str) -> Floats:
         row = self._rows(probabilities)
-        if row.ndim != 1:
+        if isinstance(row, Rows):
             raise InvalidInput(
                 f"{call} takes one value for each component: pass a batch to a query such as "
                 "reliability or gradient"
@@ -60,3 +70,7 @@ class Compiled:
 
 def components_of(compiled: Compiled) -> Components:
     return compiled._components
+
+
+def current_weights(compiled: Compiled) -> Floats:
+    return compiled._weights

@@ -29,6 +29,7 @@ def _entries(compiled: Compiled) -> dict[str, Any]:
     components = components_of(compiled)
     return circuit_entries(contents_of(compiled.circuit)) | {
         "probabilities": compiled.probabilities,
+        "failures": compiled.failures,
         "directed": bool(components.directed),
         "edges": _packed(components.names[: components.edge_count]),
         "others": [_packed_other(name) for name in components.names[components.edge_count :]],

@@ -1,26 +1,26 @@
 """The System class."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from pgcompile._base.arrays import Floats
-from pgcompile._base.display import listed, table
+from pgcompile._base.display import chance, listed, table
 from pgcompile._base.text import File
 from pgcompile.circuit.circuit import Circuit
 from pgcompile.system.analyses.importance import Importance, importance, sample_failures
 from pgcompile.system.analyses.lifetimes import over_time
+from pgcompile.system.analyses.minimal import minimal_cuts, minimal_paths
+from pgcompile.system.analyses.polynomial import Polynomial, reliability_polynomial
 from pgcompile.system.compiled import Compiled
-from pgcompile.system.evaluate.evaluator import (
+from pgcompile.system.entries import save_system
+from pgcompile.system.evaluate.outcomes import Outcomes
+from pgcompile.system.evaluate.questions import (
     LOG_RELIABILITY,
+    LOG_UNRELIABILITY,
     RELIABILITY,
     UNRELIABILITY,
-    Gradient,
 )
-from pgcompile.system.evaluate.outcomes import Outcomes
 from pgcompile.system.inputs.components import Components
-
-if TYPE_CHECKING:
-    from pgcompile.system.analyses.polynomial import Polynomial
 
 
 class System(Compiled):
@@ -31,7 +31,8 @@ class System(Compiled):
 
     Each query takes `probabilities`: a mapping of changes from components to probabilities, one
     number for all, an array with one value for each component, or a `(k, components)` array, which
-    gives an array of k answers. A Dask array gives a Dask array.
+    gives an array of k answers. A Dask array gives a Dask array. `failing` and `repairable` take
+    each of these forms. A probability that is too small for a float comes with a warning.
 
     A batch runs on `threads` threads, by default one for each core, or on an `executor`: one from
     `concurrent.futures`, or a Dask client. The answers are the same wherever it runs.
@@ -48,15 +49,15 @@ class System(Compiled):
         self,
         circuit: Circuit,
         components: Components,
-        probabilities: Floats,
-        outcomes: Outcomes | Floats,
+        weights: Floats,
+        outcomes: Outcomes | None = None,
     ) -> None:
-        """`outcomes` can also be the values of the leaves that follow the components'."""
-        super().__init__(circuit, components, probabilities)
-        self._outcomes = outcomes if isinstance(outcomes, Outcomes) else Outcomes(circuit, outcomes)
+        """`outcomes` are needed where the circuit holds other systems too."""
+        super().__init__(circuit, components, weights)
+        self._outcomes = outcomes or Outcomes(circuit)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return System, (self._circuit, self._components, self._probabilities, self._outcomes)
+        return System, (self._circuit, self._components, self._weights, self._outcomes)
 
     def reliability(
         self, probabilities: Any = None, *, threads: int | None = None, executor: Any = None
@@ -78,6 +79,13 @@ class System(Compiled):
         rows = self._rows(probabilities)
         return self._outcomes.probability(LOG_RELIABILITY, rows, threads, executor)
 
+    def log_unreliability(
+        self, probabilities: Any = None, *, threads: int | None = None, executor: Any = None
+    ) -> Any:
+        """The natural logarithm of the unreliability, also where that is too small for a float."""
+        rows = self._rows(probabilities)
+        return self._outcomes.probability(LOG_UNRELIABILITY, rows, threads, executor)
+
     def gradient(
         self, probabilities: Any = None, *, threads: int | None = None, executor: Any = None
     ) -> Any:
@@ -93,8 +101,8 @@ class System(Compiled):
         >>> pg.compile_terminals(nx.path_graph(3), probability=0.5).gradient({(0, 1): 0.0})
         array([0.5, 0. ])
         """
-        question = Gradient(self._components.signed)
-        return self._outcomes.gradient(question, self._rows(probabilities), threads, executor)
+        rows = self._rows(probabilities)
+        return self._outcomes.gradient(self._components.signed, rows, threads, executor)
 
     def importance(self, probabilities: Any = None) -> Importance:
         """The usual measures of importance for every component, from three passes.
@@ -123,41 +131,45 @@ class System(Compiled):
         --------
         >>> import networkx as nx, pgcompile as pg
         >>> system = pg.compile_terminals(nx.path_graph(3), probability=1.0)
-        >>> system.sample_failures(1, {(1, 2): 1 - 1e-15})
+        >>> system.sample_failures(1, {(1, 2): pg.failing(1e-20)})
         [frozenset({(1, 2)})]
         """
         row = self._one_row(probabilities, "sample_failures")
         return sample_failures(self._outcomes.evaluator, self._components, row, k, seed)
 
-    def over_time(self, times: Any, failure_rates: Any, repair_rates: Any = None) -> Any:
+    def over_time(
+        self,
+        times: Any,
+        failure_rates: Any,
+        repair_rates: Any = None,
+        *,
+        unreliability: bool = False,
+    ) -> Any:
         """The probability that the system works at each of `times`, as one batch.
 
         Components are new at time 0 and fail at constant rates. Without `repair_rates` this is the
         reliability, and with them the availability. Rates are one number, an array with one for
         each component, or a mapping. A component that `failure_rates` leaves out keeps its
         probability, and one that `repair_rates` leaves out is never repaired.
-        """
-        return over_time(self, self.reliability, times, failure_rates, repair_rates)
 
-    def polynomial(self) -> "Polynomial":
+        With `unreliability` it is the probability that the system is down, with all its digits.
+        """
+        question = UNRELIABILITY if unreliability else RELIABILITY
+        return over_time(self, self._outcomes, question, times, failure_rates, repair_rates)
+
+    def polynomial(self) -> Polynomial:
         """The reliability as a polynomial in one probability for all components, exactly.
 
         The result has `power`, `counts` and `bernstein` coefficients, and can be called.
         """
-        from pgcompile.system.analyses.polynomial import reliability_polynomial
-
         return reliability_polynomial(self._outcomes, len(self._components))
 
     def minimal_paths(self, *, max_size: int | None = None) -> Iterator[frozenset[Any]]:
         """The minimal sets of components whose working is enough, lazily and smallest first."""
-        from pgcompile.system.analyses.minimal import minimal_paths
-
         return minimal_paths(self._outcomes, self._components, max_size)
 
     def minimal_cuts(self, *, max_size: int | None = None) -> Iterator[frozenset[Any]]:
         """The minimal sets of components whose failure is enough, lazily and smallest first."""
-        from pgcompile.system.analyses.minimal import minimal_cuts
-
         return minimal_cuts(self._outcomes, self._components, max_size)
 
     def save(self, path: File) -> None:
@@ -166,17 +178,16 @@ class System(Compiled):
         It takes linear time. The file is replaced only once it is complete. Labels must be
         strings, numbers, numpy scalars or tuples of these.
         """
-        from pgcompile.system.entries import save_system
-
         save_system(self, self._outcomes, path)
 
     def __repr__(self) -> str:
         return f"<System: {len(self._components):,} components, {self._circuit.size:,} products>"
 
     def _repr_html_(self) -> str:
+        works, fails = self.reliability(), self.unreliability()
         rows: dict[str, str | float] = {
-            "reliability": self.reliability(),
-            "unreliability": self.unreliability(),
+            "reliability": chance(works, fails),
+            "unreliability": fails,
             "components": listed(self.components),
             "products": self._circuit.size,
         }

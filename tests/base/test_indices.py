@@ -11,7 +11,7 @@ from pgcompile.approximate.anytime.folding import Folding
 from pgcompile.approximate.anytime.job import Job
 from pgcompile.approximate.pair import Pair
 from pgcompile.approximate.perturbative.sums import unions
-from pgcompile.network.graph.model import build_model
+from pgcompile.network.graph.snapshot import take_snapshot
 
 BRIDGE = bridge(0.5)
 SPARSE = nx.compose(BRIDGE, nx.empty_graph(46))
@@ -54,8 +54,8 @@ def test_a_call_answers_at_the_limit_and_refuses_one_more(monkeypatch, call, cou
 
 
 def test_folding_refuses_more_states_than_it_can_number(monkeypatch):
-    pair = Pair.of(build_model(lattice(6, 6), "p"), 0, 35)
-    plan = Folding(pair, Job.of(pair, Budget()).order())
+    pair = Pair.of(take_snapshot(lattice(6, 6), "p").graph, 0, 35)
+    plan = Folding(pair, Job(pair, pair.source, pair.target, Budget()).order())
     monkeypatch.setattr(indices, "MOST_INDEXED", 20)
     with pytest.raises(pg.LimitExceeded, match=r"states.* at most 20"):
         plan.solve(0, Budget())

@@ -12,7 +12,7 @@ import pytest
 from chunk_work import Counted, Remote, invert, scale
 
 import pgcompile as pg
-from pgcompile._base.workers import Parcel, run_chunks
+from pgcompile._base.workers import Broadcast, run_chunks
 
 EXECUTORS = {
     "threads": lambda: ThreadPoolExecutor(2),
@@ -23,22 +23,22 @@ EXECUTORS = {
 
 @pytest.mark.parametrize("threads", [None, 1, 3])
 def test_endless_chunks_come_back_in_order(threads):
-    with closing(run_chunks(scale, Parcel(Counted(3)), count(), threads=threads)) as results:
+    with closing(run_chunks(scale, Broadcast(Counted(3)), count(), threads=threads)) as results:
         assert [result[0] for result in islice(results, 50)] == list(range(0, 150, 3))
 
 
 @pytest.mark.parametrize("kind", EXECUTORS)
-def test_a_worker_unpickles_the_parcel_once_over_several_calls(kind):
-    parcel = Parcel(Counted(3))
+def test_a_worker_unpickles_the_broadcast_once_over_several_calls(kind):
+    broadcast = Broadcast(Counted(3))
     with EXECUTORS[kind]() as executor:
         for _ in range(2):
             values, _, arrivals = zip(
-                *run_chunks(scale, parcel, range(40), executor=executor), strict=True
+                *run_chunks(scale, broadcast, range(40), executor=executor), strict=True
             )
             assert values == tuple(range(0, 120, 3))
             assert set(arrivals) == {0 if kind == "threads" else 1}
         with pytest.raises(ZeroDivisionError):
-            list(run_chunks(invert, parcel, [2, 1, 0, 1], executor=executor))
+            list(run_chunks(invert, broadcast, [2, 1, 0, 1], executor=executor))
 
 
 def test_closing_stops_the_threads():
@@ -55,7 +55,7 @@ def test_closing_stops_the_threads():
             finally:
                 stopped.set()
 
-    with closing(run_chunks(spin, Parcel(None), [0, 1, 1], threads=2)) as results:
+    with closing(run_chunks(spin, Broadcast(None), [0, 1, 1], threads=2)) as results:
         next(results)
         assert started.wait(30)
         assert not stopped.is_set()
@@ -72,7 +72,7 @@ def test_an_interrupt_that_is_no_signal_ends_the_wait(kind, no_garbage):
         rescue.start()
         with pytest.raises(KeyboardInterrupt):
             threading.Timer(0.2, _thread.interrupt_main).start()
-            list(run_chunks(scale, Parcel(Counted(1)), [1], executor=executor))
+            list(run_chunks(scale, Broadcast(Counted(1)), [1], executor=executor))
     rescue.cancel()
     assert future.cancelled()
 
@@ -90,18 +90,18 @@ def test_an_interrupt_that_is_no_signal_ends_the_wait(kind, no_garbage):
 )
 def test_bad_options_are_named(options, message):
     with pytest.raises(pg.InvalidInput, match=message):
-        run_chunks(scale, Parcel(Counted(1)), [], **options)
+        run_chunks(scale, Broadcast(Counted(1)), [], **options)
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 def test_a_forked_child_gets_threads_of_its_own():
     code = """
 import os, threading, time
-from pgcompile._base.workers import Parcel, run_chunks
+from pgcompile._base.workers import Broadcast, run_chunks
 
 def threads_used():
     work = lambda *_: time.sleep(0.05) or threading.get_ident()
-    return len(set(run_chunks(work, Parcel(None), range(8), threads=2)))
+    return len(set(run_chunks(work, Broadcast(None), range(8), threads=2)))
 
 assert threads_used() == 2
 if os.fork() == 0:

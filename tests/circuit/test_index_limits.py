@@ -100,7 +100,7 @@ def test_a_sum_and_a_page_go_on_past_16_bits(copies):
     )
     budget = Budget()
     steps = Steps(circuit, [6 + copies, 0], 1, 0, budget)
-    pages = steps.unmarked.run(np.array([0.25]), budget)
+    pages = steps.unmarked.run(np.array([0.25, 0.75]), budget)
     expected = [0.25 * (copies - 1) + 0.75, 0.0]
     assert evaluate_pair(steps, pages, [0], budget) == expected
     assert evaluate_lines(steps, pages, [[]], False, budget).tolist() == [[expected]]

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import pgcompile as pg
 from pgcompile._base.limits import Budget
-from pgcompile.network.compile import stream_system
-from pgcompile.network.graph.model import build_model
+from pgcompile.network.graph.snapshot import take_snapshot
+from pgcompile.network.reliability import stream
 
 
 def close(expected):
@@ -46,9 +46,11 @@ def test_one_call_answers_each_pair(graph, decision):
 
 @given(graphs())
 def test_a_stream_of_the_unreduced_graph_gives_both_outcomes(graph):
-    model = build_model(graph, "p")
+    snapshot = take_snapshot(graph, "p")
     for (source, target), expected in pair_reliabilities(graph).items():
-        assert stream_system(model, [source], [target], Budget()) == close((expected, 1 - expected))
+        assert stream(snapshot.graph, [source], [target], Budget()) == close(
+            (expected, 1 - expected)
+        )
 
 
 @given(graphs(), st.data())

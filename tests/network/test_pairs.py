@@ -67,7 +67,7 @@ def test_more_nodes_side_by_side_than_a_group_holds():
     )
     budget = Budget()
     steps = Steps(nodes, [8 + copies, 9 + copies], 2, 0, budget)
-    pages = steps.unmarked.run(np.array([0.25]), budget)
+    pages = steps.unmarked.run(np.array([0.25, 0.75]), budget)
     expected = [0.25 * copies / 4, 0.75 * copies / 4]
     assert evaluate_pair(steps, pages, [1], budget) == expected
     assert evaluate_lines(steps, pages, [[]], False, budget).tolist() == [[expected] * 2]

@@ -4,11 +4,13 @@ import random
 from fractions import Fraction
 
 import networkx as nx
+import numpy as np
 import pytest
 from graphs import GRAPH_CLASSES, bridge
 
 import pgcompile as pg
 from pgcompile._base.limits import Budget
+from pgcompile.network.graph.graph import Graph, guard_rows
 from pgcompile.network.graph.reduction import Reduction
 
 
@@ -28,12 +30,17 @@ def grown(rng, seed_edges, steps):
     return [(labels[u], labels[v]) for u, v in edges]
 
 
-def left_of(edges, directed, plain=None):
-    tails, heads = map(list, zip(*edges, strict=True))
-    reduction = Reduction(1 + max(tails + heads), 0, 1, directed, Budget())
-    reduction.run(tails, heads, [0.5] * len(edges), plain)
-    _, tails, heads, _, _ = reduction.edges()
-    return list(zip(tails, heads, strict=True))
+def reduced(edges, directed=False, plain=(), target=1):
+    tails, heads = np.array(edges, np.int32).T.copy()
+    guards = guard_rows([(edge, 2 * len(edges)) for edge, free in enumerate(plain) if not free])
+    weights = np.full(2 * len(edges) + 2, 0.5)
+    graph = Graph(1 + int(np.max(edges)), directed, tails, heads, weights, guards)
+    return Reduction(graph, 0, target, Budget()).in_place()[1]
+
+
+def left_of(edges, directed, plain=()):
+    left = reduced(edges, directed, plain)
+    return list(zip(left.tails.tolist(), left.heads.tolist(), strict=True))
 
 
 BRIDGE = [(0, 2), (0, 3), (2, 3), (2, 1), (3, 1)]
@@ -86,15 +93,12 @@ def test_tiny_chances_in_parallel_keep_their_digits():
 
 
 def test_a_failure_too_rare_for_a_double_stays_possible():
-    reduction = Reduction(2, 0, 1, False, Budget())
-    reduction.run([0] * 1200, [1] * 1200, [0.5] * 1200)
-    assert reduction.edges()[-1] == [5e-324]
+    assert reduced([(0, 1)] * 1200).weights.tolist() == [1.0, 5e-324]
 
 
 def test_a_chain_too_weak_for_a_double_is_one_edge_to_sample():
-    reduction = Reduction(5001, 0, 5000, False, Budget())
-    reduction.run([*range(5000)], [*range(1, 5001)], [0.5] * 5000)
-    assert reduction.edges()[-2:] == ([5e-324], [1.0])
+    chain = [(vertex, vertex + 1) for vertex in range(5000)]
+    assert reduced(chain, target=5000).weights.tolist() == [5e-324, 1.0]
 
 
 @pytest.mark.parametrize("zero", [0, 0.0, -0.0])

@@ -166,7 +166,7 @@ def test_errors_name_the_file_and_the_cause(tmp_path):
     for damaged, cause in [
         (b"", "empty"),
         (b"p cnf 1 0\n", "read_dimacs"),
-        (content[:8] + b"\2" + content[9:], "version 2, which is newer"),
+        (content[:8] + b"\3" + content[9:], "version 3, which is newer"),
         (content.replace(b"\r\n", b"\n"), "as text"),
         (content + b"\n", "altered"),
         (content[:-1] + bytes([content[-1] ^ 1]), "checksum"),

@@ -13,7 +13,7 @@ from pgcompile.approximate.anytime.schedule import tighten
 from pgcompile.approximate.bounds import Bounds
 from pgcompile.errors import InvalidInput, LimitExceeded, WrongType
 from pgcompile.network.graph.edges import Probability
-from pgcompile.network.graph.model import Groups, build_model
+from pgcompile.network.graph.snapshot import Groups, take_snapshot
 
 DEFAULT_EPSILON = 0.01
 
@@ -79,9 +79,9 @@ def reliability_bounds(
 
     try:
         with suppress(LimitExceeded), Budget(time_limit, memory_limit, progress) as budget:
-            model = build_model(G, probability, node_probability, groups)
-            ends = model.number(source, "source"), model.number(target, "target")
-            for enclosure in tighten(model, *ends, budget, is_enough):
+            snapshot = take_snapshot(G, probability, node_probability, groups)
+            ends = snapshot.number(source, "source"), snapshot.number(target, "target")
+            for enclosure in tighten(snapshot.graph, *ends, budget, is_enough):
                 bounds = enclosure.bounds(unreliability)
     except KeyboardInterrupt as interrupt:
         interrupt.bounds = bounds  # type: ignore[attr-defined]

@@ -3,7 +3,7 @@
 import sys
 from typing import NamedTuple
 
-from pgcompile.approximate.anytime.native import rounded
+from pgcompile._base.processor import rounded
 from pgcompile.approximate.bounds import SMALLEST_DOUBLE, UNIT_ROUNDOFF, Bounds
 
 

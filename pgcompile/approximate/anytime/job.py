@@ -6,17 +6,17 @@ import numpy as np
 
 from pgcompile._base.arrays import Floats
 from pgcompile._base.limits import Budget
+from pgcompile._base.processor import rounded
 from pgcompile.approximate.anytime.enclosure import Enclosure
-from pgcompile.approximate.anytime.native import joining_order, rounded
-from pgcompile.approximate.pair import Pair
+from pgcompile.approximate.anytime.native import joining_order
 from pgcompile.circuit.circuit import contents_of
 from pgcompile.circuit.passes.forward import forward
 from pgcompile.compiler.reach.decomposition.decompose import decompose
 from pgcompile.compiler.reach.engine import compile_links
 from pgcompile.compiler.reach.recognition.recognise import recognise
 from pgcompile.network.encode.encoding import encode_terminals
-from pgcompile.network.graph.model import NEVER_FAILS, Model
-from pgcompile.system.inputs.components import Components
+from pgcompile.network.graph.graph import Graph
+from pgcompile.system.inputs.weights import FAILS, WORKS, paired, rounding_errors
 
 
 class TooWide(Exception):
@@ -39,37 +39,16 @@ def impatient(budget: Budget, reports: float) -> Budget:
 
 
 class Job:
-    """Planned at once, and compiled on demand. `products` is the guessed cost of that.
+    """Planned at once, and compiled on demand. `products` is the guessed cost of that."""
 
-    `failures` are the components' probabilities of failing, where `1 - p` would be less exact.
-    """
-
-    def __init__(
-        self, model: Model, source: int, target: int, budget: Budget, failures: Floats | None = None
-    ) -> None:
-        self._works, self._fails = model.probabilities, failures
-        self._formula = encode_terminals(model, [source], [target])
+    def __init__(self, graph: Graph, source: int, target: int, budget: Budget) -> None:
+        self._weights = graph.weights
+        self._formula = encode_terminals(graph, [source], [target])
         links = recognise(self._formula, budget)
         assert links is not None
         self._links = links
         self._plan = decompose(links, budget, decision=False, reused=False)
         self.products: float = self._plan.products
-
-    @classmethod
-    def of(cls, pair: Pair, budget: Budget) -> "Job":
-        """An edge's first guard is the edge, and the others serve as groups."""
-        first, guards = pair.first_guard.tolist(), pair.guards.tolist()
-        (grouped,) = (np.diff(pair.first_guard) > 1).nonzero()
-        model = Model(
-            {vertex: vertex for vertex in range(pair.vertices)},
-            pair.tails,
-            pair.heads,
-            np.full(pair.vertices, NEVER_FAILS, dtype=np.int32),
-            {edge: guards[first[edge] + 1 : first[edge + 1]] for edge in grouped.tolist()},
-            Components([], range(len(pair.probabilities)), pair.directed),
-            pair.probabilities,
-        )
-        return cls(model, pair.source, pair.target, budget, pair.failures)
 
     def order(self) -> list[int | None]:
         return joining_order(self._links, self._plan)
@@ -86,11 +65,25 @@ class Job:
         assert contents.complement is not None
         roots = [contents.complement, contents.root]
 
-        def evaluate() -> list[float]:
-            fails = 1 - self._works if self._fails is None else self._fails
-            leaves = np.stack([self._works, np.abs(fails)], axis=1).ravel()
-            # Its own budget keeps the caller's progress function out of the odd rounding.
-            values = forward(contents.nodes, leaves, Budget())
-            return values[roots].tolist()
+        works, fails = self._weights[WORKS::2], self._weights[FAILS::2]
+        errors, mostly_fails = rounding_errors(self._weights), works < fails
 
-        return Enclosure(*rounded(evaluate, up=False), *rounded(evaluate, up=True))
+        def evaluate(change: Floats, up: bool) -> list[float]:
+            """Both outcomes, if each component's chance of working changes so."""
+            smaller = np.maximum(np.where(mostly_fails, works + change, fails - change), 0)
+            larger = rounded(lambda: 1 - smaller, up=up)
+            weights = paired(*np.where(mostly_fails, (smaller, larger), (larger, smaller)))
+            # Its own budget keeps the caller's progress function out of the odd rounding.
+            return rounded(lambda: forward(contents.nodes, weights, Budget()), up=up)[
+                roots
+            ].tolist()
+
+        if not errors.any():
+            return Enclosure(*evaluate(errors, up=False), *evaluate(errors, up=True))
+        # No component does harm by working, so the extremes of the inputs give those of the result.
+        return Enclosure(
+            evaluate(-errors, up=False)[WORKS],
+            evaluate(errors, up=False)[FAILS],
+            evaluate(errors, up=True)[WORKS],
+            evaluate(-errors, up=True)[FAILS],
+        )

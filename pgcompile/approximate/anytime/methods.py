@@ -65,7 +65,7 @@ def contracting(pair: Pair, ranking: EdgeRanking, budget: Budget) -> Method:
 
 def folding(pair: Pair, budget: Budget) -> Method:
     """Lower bounds, from the heavy states of the whole graph."""
-    if pair.directed or len(pair.guards) > len(pair):
+    if pair.directed or pair.is_guarded:
         return
     yield Enclosure(), PLANNING_WORK
     plans = _best_plans(pair, budget)
@@ -87,14 +87,14 @@ def folding(pair: Pair, budget: Budget) -> Method:
 def _best_plans(pair: Pair, budget: Budget) -> Iterator[Folding]:
     """The best plan so far, after one more try. On a wide graph the tries differ a hundredfold."""
     random = np.random.default_rng(0)
-    job = Job.of(pair, budget)
+    job = Job(pair, pair.source, pair.target, budget)
     best, products = Folding(pair, job.order(), budget), job.products
     while True:
         yield best
         order = random.permutation(len(pair))
-        arrays = ("tails", "heads", "probabilities", "failures")
-        shuffled = replace(pair, **{name: getattr(pair, name)[order] for name in arrays})
-        job = Job.of(shuffled, budget)
+        weights = pair.weights.reshape(-1, 2)[order].ravel()
+        shuffled = replace(pair, tails=pair.tails[order], heads=pair.heads[order], weights=weights)
+        job = Job(shuffled, pair.source, pair.target, budget)
         if job.products < products and (plan := Folding(shuffled, job.order(), budget)).fits:
             best, products = plan, job.products
 
@@ -152,5 +152,5 @@ class _Minors:
     def _plan(self, minor: Pair, allowed: float) -> Job | None:
         reports = FIRST_REPORTS + ceil(allowed / PRODUCTS_A_REPORT)
         with suppress(TooWide):
-            return Job.of(minor, impatient(self._budget, reports))
+            return Job(minor, minor.source, minor.target, impatient(self._budget, reports))
         return None

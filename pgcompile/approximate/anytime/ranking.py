@@ -37,7 +37,7 @@ class EdgeRanking:
 
     def by_paths(self, worlds: int) -> Ints:
         """For the lower bound: a best path, then detours, the most often needed first."""
-        tolls = EDGE_TOLL - self._pair.fold(np.add, np.log(self._pair.probabilities))
+        tolls = EDGE_TOLL - self._pair.by_edge(np.add, np.log(self._pair.probabilities))
         survey = PathSurvey(self._pair, tolls, self._budget)
         survey.explore(np.zeros(len(self._strength)), 1)
         tilts = np.append(TILT_RATIO ** np.arange(-CALM_TILTS, 0), self._tilts)

@@ -6,15 +6,19 @@ from dataclasses import dataclass, field
 from itertools import islice
 from math import inf
 
+import numpy as np
+
 from pgcompile._base.limits import Budget
 from pgcompile.approximate.anytime.enclosure import Enclosure
 from pgcompile.approximate.anytime.job import Job, TooWide, impatient
 from pgcompile.approximate.anytime.methods import Method, contracting, deleting, folding
 from pgcompile.approximate.anytime.ranking import EdgeRanking
+from pgcompile.approximate.bounds import SMALLEST_DOUBLE, UNIT_ROUNDOFF
 from pgcompile.approximate.pair import Pair
 from pgcompile.approximate.reduction import ROUNDINGS_AN_EDGE, reduced
 from pgcompile.errors import LimitExceeded, MemoryLimitExceeded
-from pgcompile.network.graph.model import Model
+from pgcompile.network.graph.graph import Graph
+from pgcompile.system.inputs.weights import rounding_errors
 
 # A graph that is guessed to need no more products is compiled at once.
 CHEAP_PRODUCTS = 2e7
@@ -53,7 +57,7 @@ class _Runner:
 
 
 def tighten(
-    model: Model,
+    graph: Graph,
     source: int,
     target: int,
     budget: Budget,
@@ -63,25 +67,27 @@ def tighten(
 
     They also end with one that `is_enough`, but never before the attempt at the exact value.
     """
-    edges = len(model.tails)
+    edges = len(graph.tails)
     reports = QUICK_REPORTS + edges / EDGES_A_REPORT if edges > QUICKLY_PLANNED else inf
-    exact, whole = _try_exact(model, source, target, budget, reports)
+    exact, whole = _try_exact(graph, source, target, budget, reports)
     if exact is not None:
         yield Enclosure().meet(exact)
         return
     budget.begin("bounding")
-    pair = Pair.of(model, source, target)
+    pair = Pair.of(graph, source, target)
     if (certain := pair.certain_reliability()) is not None:
         yield Enclosure(certain, 1 - certain, certain, 1 - certain)
         return
-    roundings = ROUNDINGS_AN_EDGE * len(pair.probabilities)
+    smaller = np.minimum(pair.probabilities, pair.failures)
+    shares = rounding_errors(pair.weights) / np.maximum(smaller, SMALLEST_DOUBLE)
+    roundings = (1 + ROUNDINGS_AN_EDGE) * len(smaller) + float(shares.sum()) / UNIT_ROUNDOFF
     best = Enclosure()
     race = _race(_methods(reduced(pair, budget), budget), budget)
     if whole is None and reports < inf:
         for enclosure, _ in islice(race, OPENING_STEPS):
             best = best.meet(enclosure.widened(roundings))
             yield best
-        exact, whole = _try_exact(model, source, target, budget, inf)
+        exact, whole = _try_exact(graph, source, target, budget, inf)
         if exact is not None:
             yield best.meet(exact)
             return
@@ -97,14 +103,14 @@ def tighten(
 
 
 def _try_exact(
-    model: Model, source: int, target: int, budget: Budget, reports: float
+    graph: Graph, source: int, target: int, budget: Budget, reports: float
 ) -> tuple[Enclosure | None, Job | None]:
     """The exact value if it is cheap, or else the job, if `reports` suffice to plan it."""
     budget.begin("trying for the exact value")
     seconds = EXACT_SHARE * max(budget.seconds_left(), 0.0)
     trial = Budget(seconds, budget.memory_limit, lambda *_: budget.check())
     with suppress(LimitExceeded, TooWide):
-        job = Job(model, source, target, impatient(trial, reports))
+        job = Job(graph, source, target, impatient(trial, reports))
         return (job.solve(trial), None) if job.products <= CHEAP_PRODUCTS else (None, job)
     return None, None
 

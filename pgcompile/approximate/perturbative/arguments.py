@@ -17,8 +17,8 @@ from pgcompile._base.limits import Budget
 from pgcompile._base.progress import Progress
 from pgcompile.approximate.perturbative.sums.truncation import Caps
 from pgcompile.errors import InvalidInput, LimitExceeded
-from pgcompile.network.graph.edges import by_position
-from pgcompile.system.inputs.components import Components
+from pgcompile.system.inputs.components import Components, by_position
+from pgcompile.system.inputs.rows import Rows, resolve
 
 # A probability for each component: a float, a Fraction or a Decimal, and NaN where there is none.
 Given: TypeAlias = NDArray[Any]
@@ -64,7 +64,8 @@ def exact_rows(
     Fractions and Decimals keep their exact values.
     """
     probabilities = _by_label(components, current, probabilities)
-    resolved = components.resolve(current.astype(np.float64), probabilities)
+    rows = resolve(components, current.astype(np.float64).repeat(2), probabilities)
+    resolved = np.zeros((len(rows), len(current))) if isinstance(rows, Rows) else rows[::2]
     for position in np.flatnonzero(np.isnan(resolved)).tolist():
         raise InvalidInput(f"{components.describe(position)} has no probability: pass one")
     given = np.broadcast_to(current, resolved.shape).astype(object)
@@ -97,9 +98,13 @@ def checked_direction(components: Components, direction: Any) -> dict[int, Fract
 
 def _by_label(components: Components, current: Given, values: Any) -> Any:
     """A pandas table as changes to `current`, with no number rounded. Anything else as it is."""
-    if hasattr(values, "iloc") and hasattr(values, "axes"):
-        return components.by_label(current, values.astype(object))
-    return values
+    if (positions := components.positions_of(values)) is None:
+        return values
+    if values.ndim == 1:
+        return dict(values.astype(object).items())
+    rows = np.tile(current.astype(object), (len(values), 1))
+    rows[:, positions] = values.astype(object)
+    return rows
 
 
 def _exact(value: Any) -> Fraction:

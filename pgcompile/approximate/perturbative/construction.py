@@ -13,8 +13,14 @@ from pgcompile.approximate.perturbative.problems.clauses import ClauseProblem
 from pgcompile.approximate.perturbative.problems.family import conditioned
 from pgcompile.approximate.perturbative.problems.problem import Events
 from pgcompile.errors import InvalidInput
-from pgcompile.logic.expression import EVENT_BYTES, checked_expression, event_probabilities
-from pgcompile.network.graph.edges import Edge
+from pgcompile.logic.expression import (
+    EVENT_BYTES,
+    checked_expression,
+    event_weights,
+    literal_weights,
+)
+from pgcompile.system.inputs.components import Edge
+from pgcompile.system.inputs.weights import as_probability
 
 SOURCE, TARGET = "S", "T"
 BYTES_AN_ARC = 1000
@@ -74,7 +80,7 @@ def expression_graph(
     with Budget(time_limit, memory_limit, progress) as budget:
         checked = checked_expression(expression)
         budget.claim(EVENT_BYTES * checked.events)
-        chances = event_probabilities(checked.components(), probabilities).tolist()
+        weights = literal_weights(event_weights(checked.components(), probabilities))
         problem = ClauseProblem(checked)
         if problem.size > checked.events:
             raise InvalidInput(
@@ -89,7 +95,7 @@ def expression_graph(
     labelled.pop(None, None)
     groups = {}
     for literal, arcs in labelled.items():
-        chance = chances[literal - 1] if literal > 0 else 1 - chances[-literal - 1]
+        chance = as_probability(weights[literal], weights[-literal])
         if len(arcs) > 1:
             groups[literal] = chance, arcs
         else:

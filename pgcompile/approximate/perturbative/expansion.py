@@ -30,8 +30,8 @@ from pgcompile.approximate.perturbative.sums.interpolation import INTERPOLANTS
 from pgcompile.approximate.perturbative.sums.matrices import Matrices, Row, matrices, padded
 from pgcompile.approximate.perturbative.sums.truncation import Caps
 from pgcompile.errors import InvalidInput, WrongType
-from pgcompile.network.graph.edges import checked_probability
 from pgcompile.system.inputs.components import Components
+from pgcompile.system.inputs.weights import two_weights
 
 SMALLER = "use a lower depth (each side can have its own), max_order=, or a few sets by samples="
 
@@ -353,7 +353,7 @@ class Expansion:
             checked_choice(decomposition, "decomposition", [*DECOMPOSITIONS, TIGHTEST]),
             checked_choice(interpolation, "interpolation", INTERPOLANTS),
             {
-                self._level(level): checked_probability(value, f"a strut on level {level}")
+                self._level(level): two_weights(value, f"a strut on level {level}")[0]
                 for level, value in (estimates or {}).items()
             },
         )

@@ -29,7 +29,7 @@ from pgcompile.approximate.perturbative.sums.truncation import Truncator
 from pgcompile.errors import InvalidInput, UnknownLabel, WrongType
 from pgcompile.logic.expression import EVENT_BYTES, checked_expression
 from pgcompile.network.graph.edges import Probability, edge_values
-from pgcompile.network.graph.model import Groups, build_model, node_values
+from pgcompile.network.graph.snapshot import Groups, node_values, snapshot_of
 from pgcompile.network.network import Network
 from pgcompile.system.compiled import components_of
 from pgcompile.system.inputs.components import Components
@@ -159,16 +159,18 @@ def _graph(
         raise InvalidInput("a graph needs source= and target=")
     if probability is None and any("p" in data for *_, data in graph.edges(data=True)):
         probability = "p"
-    # The model holds floats, and a proved bound needs the numbers as they were given.
+    # The snapshot holds floats, and a proved bound needs the numbers as they were given.
     edges, values = edge_values(graph, 1.0 if probability is None else probability)
     nodes = node_values(graph, node_probability)
-    model = build_model(graph, dict(zip(edges, values, strict=True)), nodes, groups)
+    snapshot = snapshot_of(graph, edges, values, nodes, groups)
     values += [*nodes.values(), *(value for value, _ in (groups or {}).values())]
     probabilities = np.array(values, dtype=object)
     if probability is None:
-        probabilities[: model.components.edge_count] = np.nan
-    problem = GraphProblem(model, model.number(source, "source"), model.number(target, "target"))
-    return problem, model.components, probabilities
+        probabilities[: snapshot.components.edge_count] = np.nan
+    problem = GraphProblem(
+        snapshot.graph, snapshot.number(source, "source"), snapshot.number(target, "target")
+    )
+    return problem, snapshot.components, probabilities
 
 
 def _expression(clauses: Any, budget: Budget) -> _Input:

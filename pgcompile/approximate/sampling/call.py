@@ -15,7 +15,7 @@ import numpy as np
 from pgcompile._base.arguments import checked_choice, checked_generator
 from pgcompile._base.limits import Budget
 from pgcompile._base.progress import Progress
-from pgcompile._base.workers import Parcel, run_chunks, worker_count
+from pgcompile._base.workers import Broadcast, run_chunks, worker_count
 from pgcompile.approximate.pair import Pair
 from pgcompile.approximate.reduction import reduced
 from pgcompile.approximate.sampling.estimate import Estimate
@@ -32,7 +32,7 @@ from pgcompile.approximate.sampling.splitting import (
 from pgcompile.approximate.sampling.worlds import Lanes
 from pgcompile.errors import InvalidInput, TimeLimitExceeded, WrongType
 from pgcompile.network.graph.edges import Probability
-from pgcompile.network.graph.model import Groups, build_model
+from pgcompile.network.graph.snapshot import Groups, take_snapshot
 
 METHODS = ("auto", "plain", "splitting")
 PILOT_WORLDS = 4096
@@ -119,8 +119,10 @@ def estimate_reliability(
     generator = checked_generator(seed)
     worker_count(threads, executor)
     with Budget(time_limit, None, progress) as budget:
-        model = build_model(G, probability, node_probability, groups)
-        pair = Pair.of(model, model.number(source, "source"), model.number(target, "target"))
+        snapshot = take_snapshot(G, probability, node_probability, groups)
+        pair = Pair.of(
+            snapshot.graph, snapshot.number(source, "source"), snapshot.number(target, "target")
+        )
         if (certain := pair.certain_reliability()) is not None:
             value = 1 - certain if unreliability else certain
             return Estimate(value, (value, value), float(confidence), 0.0, 0, "exact")
@@ -206,7 +208,7 @@ class _Estimator:
         self._budget.begin("sampling", count)
         chunks: Iterator[tuple[int, int]] = ((self._seed(), size) for size in sizes)
         results = []
-        with closing(run_chunks(work, Parcel(shared), chunks, **self._workers)) as running:
+        with closing(run_chunks(work, Broadcast(shared), chunks, **self._workers)) as running:
             for result in running:
                 results.append(result)
                 self._budget.done = len(results)

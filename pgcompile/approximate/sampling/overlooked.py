@@ -66,7 +66,7 @@ def chance_of_any(sets: list[Ints], rare: Floats, budget: Budget) -> float:
 
 def _cheapest_path(pair: Pair, prices: Floats) -> Ints:
     """All the guards of the edges on a path."""
-    lengths = np.minimum(pair.fold(np.add, prices), IMPOSSIBLE) + 1e-9
+    lengths = np.minimum(pair.by_edge(np.add, prices), IMPOSSIBLE) + 1e-9
     # A matrix would add up parallel edges, so keep the shortest of each bundle.
     ends = np.column_stack([pair.tails, pair.heads])
     order = np.argsort(lengths, kind="stable")

@@ -36,7 +36,7 @@ def _set_constants(program: Program, value: cython.p_double) -> cython.int:
     for lane in range(LANES):
         value[lane], value[LANES + lane] = 0.0, 1.0
         for index in range(program.constants.size()):
-            value[(2 + 2 * program.inputs + index) * LANES + lane] = program.constants[index]
+            value[(2 + program.inputs + index) * LANES + lane] = program.constants[index]
     return 0
 
 
@@ -45,19 +45,23 @@ def _set_constants(program: Program, value: cython.p_double) -> cython.int:
 @cython.exceptval(check=False)
 def _read_rows(batch: Batch, first: cython.Py_ssize_t) -> cython.int:
     """Lanes past the end of the batch repeat its last row."""
-    inputs: cython.Py_ssize_t = batch.program.inputs
+    columns: cython.Py_ssize_t = batch.columns
+    in_pairs: cython.bint = columns != batch.program.inputs
     offset = cython.declare(cython.Py_ssize_t[LANES])
     chance = cython.declare(cython.double[LANES])
     lane: cython.Py_ssize_t
     for lane in range(LANES):
-        offset[lane] = min(first + lane, batch.count - 1) * inputs
-    for index in range(inputs):
-        leaves: cython.p_double = batch.values + (2 + 2 * index) * LANES
+        offset[lane] = min(first + lane, batch.count - 1) * columns
+    for column in range(columns):
+        leaf: cython.Py_ssize_t = 2 * column + batch.state if in_pairs else column
+        given: cython.p_double = _slot(batch.values, 2 + leaf)
+        other: cython.p_double = _slot(batch.values, 2 + (leaf ^ 1))
         for lane in range(LANES):
-            chance[lane] = batch.rows[offset[lane] + index]
+            chance[lane] = batch.rows[offset[lane] + column]
         for lane in range(LANES):
-            leaves[lane] = chance[lane]
-            leaves[LANES + lane] = 1.0 - chance[lane]
+            given[lane] = chance[lane]
+        for lane in range(LANES if in_pairs else 0):
+            other[lane] = 1.0 - chance[lane]
     return 0
 
 

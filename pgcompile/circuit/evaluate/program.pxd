@@ -62,7 +62,7 @@ cdef inline int sweep(
 @cython.final
 cdef class Batch:
     cdef Program program
-    cdef Py_ssize_t count
+    cdef Py_ssize_t count, columns, state
     cdef const double* rows
     cdef double* answers
     cdef double* values

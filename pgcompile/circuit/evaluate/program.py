@@ -16,6 +16,7 @@ from cython.cimports.libcpp.algorithm import reverse
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.processor import prefetch
+from cython.cimports.pgcompile._base.vectors import to_array
 from cython.cimports.pgcompile._base.views import FloatView, IndexView
 
 from pgcompile._base.arrays import Floats
@@ -44,21 +45,12 @@ def _readable(numbers: Any) -> Floats:
     return array if array.flags.aligned else array.copy()
 
 
-def are_probabilities(row: Floats) -> bool:
-    """Whether all are from 0 to 1. On a small circuit, numpy's check would outlast the query."""
-    values: FloatView = _readable(row)
-    inside: cython.bint = True
-    for index in range(values.shape[0]):
-        inside &= (values[index] >= 0) & (values[index] <= 1)
-    return inside
-
-
 @cython.final
 @cython.cclass
 class Program:
     """Computes the nodes `outputs`, and only what they need.
 
-    The leaves are p and 1 - p for each of the `inputs` probabilities, and then the `constants`.
+    The first `inputs` leaves take the weights of each run, and the others the `constants`.
     """
 
     if TYPE_CHECKING:
@@ -70,7 +62,7 @@ class Program:
         self, nodes: Nodes, constants: Floats, outputs: Sequence[int], budget: Budget
     ) -> None:
         budget.claim(36 * len(nodes) + 8 * len(nodes.left))
-        self.inputs: int = (nodes.first - FIRST_LEAF - len(constants)) // 2
+        self.inputs: int = nodes.first - FIRST_LEAF - len(constants)
         for constant in constants.tolist():
             self.constants.push_back(constant)
         writer: _Writer = _Writer(nodes, budget)
@@ -84,28 +76,25 @@ class Program:
         self.targets = cython.address(writer.targets[writer.position])
         self.factors = cython.address(writer.factors[writer.product])
 
-    def run(self, probabilities: Floats, budget: Budget) -> Floats:
-        """The outputs for one row of probabilities."""
-        row: FloatView = _readable(probabilities)
-        assert row.shape[0] == self.inputs
-        count: cython.Py_ssize_t = self.outputs.size()
-        answers = np.empty(count)
-        answer: cython.double[::1] = answers
+    def run(self, weights: FloatView, budget: Budget) -> Floats:
+        """The outputs for one row of weights."""
+        assert weights.shape[0] == self.inputs
+        answers = vector[cython.double]()
+        answers.resize(self.outputs.size())
         budget.claim(8 * self.slots)
-        room: cython.double[::1] = np.empty(self.slots)
-        value: cython.p_double = cython.address(room[0])
+        slots: cython.double[::1] = np.empty(self.slots)
+        value: cython.p_double = cython.address(slots[0])
         with cython.nogil:
             value[0], value[1] = 0.0, 1.0
             for index in range(self.inputs):
-                value[2 + 2 * index] = row[index]
-                value[3 + 2 * index] = 1.0 - row[index]
+                value[2 + index] = weights[index]
             for constant in range(self.constants.size()):
-                value[2 + 2 * self.inputs + constant] = self.constants[constant]
+                value[2 + self.inputs + constant] = self.constants[constant]
             sweep(self, value, _add_up, 1, budget)
-            for index in range(count):
-                answer[index] = value[self.outputs[index]]
+            for output in range(answers.size()):
+                answers[output] = value[self.outputs[output]]
         budget.release(8 * self.slots)
-        return answers
+        return to_array(answers)
 
 
 @cython.cfunc
@@ -153,13 +142,18 @@ def _term(value: cython.p_double, factors: cython.ulonglong) -> cython.double:
 @cython.final
 @cython.cclass
 class Batch:
-    """Rows of probabilities and room for their `results`, as `lanes.run` wants them."""
+    """Rows of weights and space for their `results`, as `lanes.run` wants them.
 
-    def __init__(self, program: Program, rows: Any, budget: Budget) -> None:
-        assert rows.shape[1] == program.inputs
-        self.program, self.count = program, len(rows)
+    With a `state` of 0 or 1 the leaves come in pairs that add up to 1, and a row has only that
+    leaf of each pair.
+    """
+
+    def __init__(self, program: Program, rows: Any, state: int | None, budget: Budget) -> None:
+        self.program, self.count, self.columns = program, len(rows), rows.shape[1]
+        self.state = state or 0
+        assert self.columns * (1 if state is None else 2) == program.inputs
         width: cython.Py_ssize_t = program.outputs.size()
-        budget.claim(8 * (LANES * program.slots + self.count * (program.inputs + width)))
+        budget.claim(8 * (LANES * program.slots + self.count * (self.columns + width)))
         given: FloatView = _readable(rows).reshape(-1)
         results = np.empty((self.count, width))
         answers: cython.double[::1] = results.reshape(-1)

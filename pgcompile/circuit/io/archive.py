@@ -14,7 +14,7 @@ from pgcompile.errors import FormatError
 
 # As in PNG, these bytes do not survive a transfer in text mode.
 MAGIC = b"\x89PGC\r\n\x1a\n"
-VERSION = 1
+VERSION = 2
 # The magic, the version, the size of the header, and the size of the file.
 PREFIX = struct.Struct("<8sQQQ")
 ALIGNMENT = 8
@@ -25,8 +25,9 @@ DTYPES = ("<u4", "<i4", "<i8", "<f8")
 class Archive:
     """Named entries, each an array or a JSON value. Reading one checks its type."""
 
-    def __init__(self, entries: Mapping[str, Any]) -> None:
+    def __init__(self, entries: Mapping[str, Any], version: int) -> None:
         self._entries = entries
+        self.version = version
 
     def __contains__(self, name: str) -> bool:
         return name in self._entries
@@ -73,7 +74,7 @@ def write_archive(entries: Mapping[str, Any], path: File) -> None:
 def read_archive(path: File) -> Archive:
     """The arrays are read-only views of the file's content."""
     content = read_bytes(path, limit=2**62)
-    header_size = _check_frame(content)
+    version, header_size = _check_frame(content)
     offset, stop = PREFIX.size + _padded(header_size), len(content) - CHECKSUM_BYTES
     try:
         text = content[PREFIX.size : PREFIX.size + header_size].decode(errors="surrogatepass")
@@ -88,11 +89,11 @@ def read_archive(path: File) -> Archive:
         raise FormatError("the header is malformed") from None
     if offset != stop:
         raise FormatError("the header does not match the size of the file")
-    return Archive(entries)
+    return Archive(entries, version)
 
 
-def _check_frame(content: bytes) -> int:
-    """Check all that surrounds the header and the arrays, and return the size of the header."""
+def _check_frame(content: bytes) -> tuple[int, int]:
+    """Check what surrounds the header and the arrays. Give the version and the header's size."""
     if not content:
         raise FormatError("the file is empty")
     if not MAGIC.startswith(content[: len(MAGIC)]):
@@ -114,9 +115,9 @@ def _check_frame(content: bytes) -> int:
         fault = "is truncated" if len(content) < size else "was altered"
         raise FormatError(f"the file {fault}: it has {len(content):,} bytes, not {size:,}")
     checksum = hashlib.sha256(memoryview(content)[:-CHECKSUM_BYTES]).digest()
-    if checksum != content[-CHECKSUM_BYTES:] or version != VERSION:
+    if checksum != content[-CHECKSUM_BYTES:] or version < 1:
         raise FormatError("the file is damaged or was altered: its checksum does not match")
-    return header_size
+    return version, header_size
 
 
 def _padded(size: int) -> int:

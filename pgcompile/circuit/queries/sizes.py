@@ -9,7 +9,7 @@ import numpy as np
 
 from pgcompile._base.arrays import Indices
 from pgcompile._base.limits import Budget
-from pgcompile._base.workers import Parcel, run_chunks, worker_count
+from pgcompile._base.workers import Broadcast, run_chunks, worker_count
 from pgcompile.circuit.nodes import FALSE, FIRST_LEAF, Nodes
 from pgcompile.circuit.passes.forward import forward_max, forward_scaled, last_readers
 from pgcompile.circuit.passes.residues import NODE_BYTES, PRIME_BITS, Interpolator
@@ -64,7 +64,7 @@ class _Counter:
         threads = min(worker_count(), len(primes)) if self.cost > LEAST_COST_FOR_THREADS else 1
         self.budget.claim(threads * NODE_BYTES * len(self.nodes) + 12 * self.terms * len(primes))
         with closing(
-            run_chunks(_Counter._residues, Parcel(self), primes, threads=threads)
+            run_chunks(_Counter._residues, Broadcast(self), primes, threads=threads)
         ) as columns:
             return _from_residues(np.column_stack(list(columns)), primes)
 

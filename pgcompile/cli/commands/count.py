@@ -36,13 +36,14 @@ def run(options: argparse.Namespace, limits: Limits) -> Report:
 
 def _unreliability(system: "System") -> Count:
     """A Fraction where a float would underflow."""
+    from pgcompile.system.compiled import current_weights
     from pgcompile.system.system import outcomes_of
 
     if (value := system.unreliability()) >= sys.float_info.min:
         return value
     evaluator = outcomes_of(system).evaluator
-    mantissas, exponents = evaluator.scaled(system.probabilities, Budget())
-    root = evaluator.plain.fails
+    mantissas, exponents = evaluator.scaled(current_weights(system), Budget())
+    root = evaluator.structure.fails
     return (
         Fraction(mantissas[root]) * Fraction(2) ** int(exponents[root]) if mantissas[root] else 0.0
     )

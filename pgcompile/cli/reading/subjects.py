@@ -18,12 +18,14 @@ from pgcompile.cli.reading.inputs import Input, Kind
 from pgcompile.cli.reading.labels import Labels
 from pgcompile.errors import InvalidInput
 from pgcompile.formula.formula import Formula
-from pgcompile.network.compile import compile_graph, compile_system, stream_system
+from pgcompile.logic.expression import literal_weights
+from pgcompile.network.compile import compile_graph, compile_system
 from pgcompile.network.encode.encoding import encode_terminals, reweighted
-from pgcompile.network.graph.model import Model, build_model
+from pgcompile.network.graph.snapshot import Snapshot, take_snapshot
 from pgcompile.network.network import Network
-from pgcompile.system.compiled import components_of
-from pgcompile.system.evaluate.outcomes import log_reliability
+from pgcompile.network.reliability import stream
+from pgcompile.system.compiled import components_of, current_weights
+from pgcompile.system.evaluate.questions import logarithm
 from pgcompile.system.inputs.components import Components, Group, Node
 from pgcompile.system.system import System, outcomes_of
 
@@ -90,11 +92,11 @@ class Subject(ABC):
         """The question that the file itself states."""
 
     @cached_property
-    def model(self) -> Model:
-        return build_model(self.graph, "p", self.node_probability)
+    def snapshot(self) -> Snapshot:
+        return take_snapshot(self.graph, "p", self.node_probability)
 
     def formula(self, question: Question) -> Formula:
-        return encode_terminals(self.model, *self._numbered(question))
+        return encode_terminals(self.snapshot.graph, *self._numbered(question))
 
     def chances(self, question: Question) -> Chances:
         """The answers to a question that is asked only once."""
@@ -135,7 +137,7 @@ class Subject(ABC):
         return terminals
 
     def _numbered(self, question: Question) -> tuple[list[int], list[int]]:
-        sources, terminals = ([self.model.numbers[node] for node in nodes] for nodes in question)
+        sources, terminals = ([self.snapshot.numbers[node] for node in nodes] for nodes in question)
         return sources, terminals
 
 
@@ -155,7 +157,7 @@ class GraphFile(Subject):
 
     @property
     def components(self) -> Components:
-        return self.model.components
+        return self.snapshot.components
 
     def network(self, sources: list[Any], targets: list[Any]) -> Network:
         failing = self.node_probability
@@ -165,15 +167,15 @@ class GraphFile(Subject):
 
     def system(self, question: Question, *, reused: bool = True) -> System:
         with Budget(**self.limits.left()) as budget:
-            return compile_system(self.model, *self._numbered(question), budget, reused=reused)
+            return compile_system(self.snapshot, *self._numbered(question), budget, reused=reused)
 
     def chances(self, question: Question) -> Chances:
         with Budget(**self.limits.left()) as budget:
-            works, fails = stream_system(self.model, *self._numbered(question), budget)
+            works, fails = stream(self.snapshot.graph, *self._numbered(question), budget)
         if works < sys.float_info.min:
             # Only a circuit can give the logarithm of what no float holds.
             return super().chances(question)
-        return Chances(works, fails, log_reliability(works, fails))
+        return Chances(works, fails, logarithm(works, fails))
 
     def own_question(self) -> Question | None:
         terminals = self.graph.graph.get("terminals")
@@ -277,11 +279,8 @@ class SavedSystem(Saved):
         if formula is None or outcomes_of(self.compiled).counts != (1, 1):
             raise needs_nodes(self.name)
         if formula.distributions:
-            return reweighted(formula, self.compiled.probabilities)
-        # In an expression, event e is the variable e.
-        weights: dict[int, float] = {}
-        for event, chance in self._chances():
-            weights |= {event: chance, -event: 1.0 - chance}
+            return reweighted(formula, current_weights(self.compiled))
+        weights = literal_weights(current_weights(self.compiled))
         return Formula(
             formula.clauses, num_vars=formula.num_vars, weights=weights, shown=formula.shown
         )

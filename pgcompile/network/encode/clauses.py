@@ -3,136 +3,132 @@
 """Write the clauses of a graph's encoding, which `encoding.py` describes."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import cython
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.vectors import to_array
-from cython.cimports.pgcompile._base.views import IntView
 
-from pgcompile.network.graph.model import NEVER_FAILS, Model
+from pgcompile.network.graph.graph import Graph
 
-# The compiler lists the assignments of a guard, so an edge in more groups becomes a chain of arcs.
-GROUPS_IN_A_GUARD = 3
+# The compiler lists the assignments of an arc's guards, so an edge with more becomes a chain.
+GUARDS_AN_ARC = cython.declare(cython.int, 3)
 
 
 @cython.final
 @cython.cclass
 class ClauseWriter:
-    """Starts with the clauses of the arcs. Node v has the hidden variable `first_node + v`."""
+    """Starts with the clauses of the arcs.
 
-    num_vars = cython.declare(cython.int, visibility="readonly")
-    first_node: cython.int
-    directed: cython.bint
-    literals: vector[cython.int]
-    clause_start: vector[cython.longlong]
-    # For each node: what an arc into it implies, and "it is down" if that guards its edges, or 0.
-    arrival: vector[cython.int]
-    down: vector[cython.int]
-    # The literals that the next arc has between its two ends.
-    guard: vector[cython.int]
+    State s has the variable s + 1, and node v the hidden variable `first_node + v`.
+    """
 
-    def __init__(self, model: Model, first_node: int) -> None:
+    if TYPE_CHECKING:
+        literals: Any
+        clause_start: Any
+        # For each node: what an arc into it implies, and "it is down" if that guards its edges.
+        arrival: Any
+        down: Any
+        # The literals that the next arc has between its two ends.
+        guard: Any
+
+    def __init__(self, graph: Graph, first_node: int) -> None:
         self.first_node = first_node
-        self.num_vars = first_node + len(model.numbers) - 1
-        self.directed = model.components.directed
+        self.num_vars: int = first_node + graph.vertices - 1
+        self.directed = graph.directed
         self.clause_start.push_back(0)
-        self._add_nodes(model.node_components)
-        self._add_edges(model.tails, model.heads, model.edge_groups)
+        self.add_vertices(graph.vertices, graph.vertex_guards)
+        self.add_edges(graph.tails, graph.heads, graph.edge_guards)
 
     def add_sources(self, nodes: Sequence[int], first_pick: int, ends: Sequence[int]) -> None:
         """Each is reached if it is picked. A `first_pick` of 0 picks them all."""
         is_end = set(ends)
         for position, node in enumerate(nodes):
-            self._add(-first_pick - position if first_pick else 0)
+            self.add(-first_pick - position if first_pick else 0)
             # A node's edges are down with it, so it needs a guard only as its own target. Without
             # one the compiler can prune what lies behind it.
             if node in is_end:
-                self._add(self.down[node])
-            self._end(self.arrival[node])
+                self.add(self.down[node])
+            self.end(self.arrival[node])
 
     def add_targets(self, nodes: Sequence[int], first_pick: int) -> None:
         """Each is not reached if it is picked."""
         for position, node in enumerate(nodes):
-            self._add(-first_pick - position if first_pick else 0)
-            self._end(-self.first_node - node)
+            self.add(-first_pick - position if first_pick else 0)
+            self.end(-self.first_node - node)
 
     def add_terminals(self, nodes: Sequence[int]) -> None:
         """One of them is not reached."""
         for node in nodes:
-            self._add(-self.first_node - node)
-        self._end(0)
+            self.add(-self.first_node - node)
+        self.end(0)
 
     def arrays(self) -> tuple[Any, Any]:
         """The literals, and where each clause starts."""
         return to_array(self.literals), to_array(self.clause_start)
 
-    @cython.cfunc
-    def _add_nodes(self, components: IntView) -> None:
-        never_fails: cython.int = NEVER_FAILS
-        for node in range(components.shape[0]):
-            self.arrival.push_back(self.first_node + node)
-            self.down.push_back(0)
-            if components[node] == never_fails:
-                continue
+    def add_vertices(self, count: cython.int, guards: Any) -> cython.int:
+        self.down.resize(count)
+        for vertex in range(count):
+            self.arrival.push_back(self.first_node + vertex)
+        for row in range(guards.shape[0]):
+            vertex, state = guards[row, 0], guards[row, 1]
             if self.directed:
-                self.arrival[node] = self._add_joint(components[node], self.first_node + node)
+                self.arrival[vertex] = self.add_gate(state, self.first_node + vertex)
             else:
                 # Splitting it would give its edges a direction, and directed states cost far more.
-                self.down[node] = _not_working(components[node])
+                self.down[vertex] = -state - 1
+        return 0
 
-    @cython.cfunc
-    def _add_edges(self, tails: IntView, heads: IntView, groups: dict[int, list[int]]) -> None:
+    def add_edges(self, tails: Any, heads: Any, guards: Any) -> cython.int:
         ends = vector[cython.int]()
         edge: cython.int
         for edge in range(heads.shape[0]):
             ends.push_back(self.arrival[heads[edge]])
-            if groups and tails[edge] != heads[edge]:
-                for group in groups.get(edge, ())[GROUPS_IN_A_GUARD:]:
-                    ends[edge] = self._add_joint(group, ends[edge])
+        row: cython.Py_ssize_t
+        for row in range(GUARDS_AN_ARC, guards.shape[0]):
+            edge = guards[row, 0]
+            if guards[row - GUARDS_AN_ARC, 0] == edge and tails[edge] != heads[edge]:
+                ends[edge] = self.add_gate(guards[row, 1], ends[edge])
+        row = 0
         for edge in range(heads.shape[0]):
-            if tails[edge] == heads[edge]:
-                continue
             self.guard.clear()
-            self.guard.push_back(_not_working(edge))
+            self.guard.push_back(-2 * edge - 1)
             self.guard.push_back(self.down[tails[edge]])
             self.guard.push_back(self.down[heads[edge]])
-            if groups:
-                for group in groups.get(edge, ())[:GROUPS_IN_A_GUARD]:
-                    self.guard.push_back(_not_working(group))
-            self._add_arcs(self.first_node + tails[edge], ends[edge])
+            first = row
+            while row < guards.shape[0] and guards[row, 0] == edge:
+                if row < first + GUARDS_AN_ARC:
+                    self.guard.push_back(-guards[row, 1] - 1)
+                row += 1
+            if tails[edge] != heads[edge]:
+                self.add_arcs(self.first_node + tails[edge], ends[edge])
+        return 0
 
-    @cython.cfunc
-    def _add_joint(self, component: cython.int, head: cython.int) -> cython.int:
-        """A new variable that leads to `head` if the component works."""
+    def add_gate(self, state: cython.int, head: cython.int) -> cython.int:
+        """A new variable that leads to `head` if `state` holds."""
         self.num_vars += 1
         self.guard.clear()
-        self.guard.push_back(_not_working(component))
-        self._add_arcs(self.num_vars, head)
+        self.guard.push_back(-state - 1)
+        self.add_arcs(self.num_vars, head)
         return self.num_vars
 
-    @cython.cfunc
-    def _add_arcs(self, tail: cython.int, head: cython.int) -> None:
+    def add_arcs(self, tail: cython.int, head: cython.int) -> cython.int:
         for _ in range(1 if self.directed else 2):
-            self._add(-tail)
-            for literal in self.guard:
-                self._add(literal)
-            self._end(head)
+            self.add(-tail)
+            for index in range(self.guard.size()):
+                self.add(self.guard[index])
+            self.end(head)
             tail, head = head, tail
+        return 0
 
-    @cython.cfunc
-    def _add(self, literal: cython.int) -> None:
+    def add(self, literal: cython.int) -> cython.int:
         """0 is no literal."""
         if literal:
             self.literals.push_back(literal)
+        return 0
 
-    @cython.cfunc
-    def _end(self, literal: cython.int) -> None:
-        self._add(literal)
+    def end(self, literal: cython.int) -> cython.int:
+        self.add(literal)
         self.clause_start.push_back(self.literals.size())
-
-
-@cython.cfunc
-@cython.exceptval(check=False)
-def _not_working(component: cython.int) -> cython.int:
-    return -2 * component - 1
+        return 0

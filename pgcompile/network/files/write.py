@@ -16,9 +16,9 @@ from pgcompile.network.graph.edges import (
     Probability,
     check_graph,
     check_node,
-    checked_probability,
     edge_values,
 )
+from pgcompile.system.inputs.weights import as_probability, two_weights
 
 WRITERS: dict[str, Callable[[Listing], Iterator[str]]] = {
     "pg": plain.pg_lines,
@@ -86,4 +86,6 @@ def _set_probabilities(
     holds_lists = format in ("graphml", "gml", "json")
     for edge, value, (_, _, data) in zip(*edge_values(G, probability), listing.edges, strict=True):
         by_hidden_state = holds_lists and hasattr(value, "__len__") and not isinstance(value, str)
-        data["p"] = value if by_hidden_state else checked_probability(value, f"edge {edge!r}")
+        data["p"] = (
+            value if by_hidden_state else as_probability(*two_weights(value, f"edge {edge!r}"))
+        )

@@ -1,142 +1,116 @@
 """Two-terminal reliability under hidden state, from one circuit.
 
-Each inner variable is a distribution in the formula. The circuit is evaluated once for each joint
+Each inner cause is a distribution in the formula. The circuit is evaluated once for each joint
 state of the outer ones.
 """
 
-from dataclasses import replace
 from math import fsum, log, prod
 
 import numpy as np
 
-from pgcompile._base.arrays import Floats
+from pgcompile._base.arrays import Floats, Offsets
 from pgcompile._base.limits import Budget
 from pgcompile.compiler.route import compile_outcomes
 from pgcompile.errors import LimitExceeded
-from pgcompile.formula.formula import Formula
 from pgcompile.network.encode.encoding import encode_terminals
-from pgcompile.network.graph.model import NEVER_FAILS, Model
-from pgcompile.network.hidden.outer import EVALUATIONS_A_COMPILE, outer_variables
-from pgcompile.network.hidden.prior import Mixture, Variable
-from pgcompile.system.inputs.components import Components
-from pgcompile.system.system import System
+from pgcompile.network.graph.graph import Graph
+from pgcompile.network.hidden.causes import Cause, in_series, simplified
+from pgcompile.network.hidden.outer import EVALUATIONS_A_COMPILE, outer_causes
+from pgcompile.system.evaluate.outcomes import Outcomes
+from pgcompile.system.evaluate.questions import Question
+from pgcompile.system.inputs.rows import Rows
 
 MOST_EVALUATIONS = 2**32
-# The probabilities and the products in one batch of evaluations.
+# The components and the products in one batch of evaluations.
 BATCH_NUMBERS = 1 << 18
 BATCH_PRODUCTS = 1 << 27
 
 
-def mixed_reliability(
-    model: Model, mixture: Mixture, source: int, target: int, budget: Budget, *, decision: bool
+def mixed_probability(
+    question: Question,
+    graph: Graph,
+    causes: list[Cause],
+    source: int,
+    target: int,
+    budget: Budget,
+    *,
+    decision: bool,
 ) -> float:
-    """The probability that `source` reaches `target`. `mixture` overrides the model's edges."""
-    mixture = mixture.simplified()
-    outer = outer_variables(model, mixture.variables, budget)
-    inner = [variable for variable in mixture.variables if variable not in outer]
-    evaluations = prod(len(variable.prior) for variable in outer)
+    """The probability that `source` reaches `target`, or that it does not."""
+    graph, causes = simplified(graph, causes)
+    outer = outer_causes(graph, causes, budget)
+    evaluations = prod(len(cause.prior) for cause in outer)
     if evaluations > MOST_EVALUATIONS:
         raise LimitExceeded(
             f"{len(outer)} hidden variables overlap too much to be compiled, "
             f"and their 2^{log(evaluations, 2):.0f} joint states are too many to list"
         )
-    probabilities = np.append(mixture.base, model.probabilities[len(mixture.base) :])
-    model = _with_switches(replace(model, probabilities=probabilities), inner)
-    formula = _with_states(encode_terminals(model, [source], [target]), inner)
+    graph = _with_causes(graph, [cause for cause in causes if cause not in outer])
+    formula = encode_terminals(graph, [source], [target])
     reused = evaluations > EVALUATIONS_A_COMPILE
     circuit = compile_outcomes(formula, budget, decision=decision, reused=reused)
-
-    priors = np.concatenate([np.empty(0), *(variable.prior for variable in inner)])
-    count = len(model.components) - len(priors)
-    components = Components([], range(count), model.components.directed)
-    system = System(circuit, components, model.probabilities[:count], priors)
-    return _average(system, outer, evaluations, budget)
-
-
-def _average(system: System, outer: list[Variable], evaluations: int, budget: Budget) -> float:
-    """The mean reliability over the joint states of the outer variables."""
-    width, size = 1 + len(system.probabilities), 1 + system.circuit.size
-    batch = max(1, min(BATCH_NUMBERS // width, BATCH_PRODUCTS // size))
-    works, total = 0.0, 0.0
+    outcomes, components = Outcomes(circuit), 1 + len(graph.weights) // 2
+    if not outer:
+        return float(outcomes.terms(question, Rows(graph.weights[None]))[0])
+    size = max(1, min(BATCH_NUMBERS // components, BATCH_PRODUCTS // (1 + circuit.size)))
+    found, total = 0.0, 0.0
     budget.begin("evaluating", evaluations)
-    for first in range(0, evaluations, batch):
-        joint = np.arange(first, min(first + batch, evaluations))
-        rows = np.tile(system.probabilities, (len(joint), 1))
-        weights = np.ones(len(joint))
-        for variable in outer:
-            joint, state = np.divmod(joint, len(variable.prior))
-            rows[:, variable.edges] *= variable.factors.T[state]
-            weights *= variable.prior[state]
-        works += fsum(weights * system.reliability(rows))
-        total += fsum(weights)
+    for first in range(0, evaluations, size):
+        rows, shares = _given(graph, outer, np.arange(first, min(first + size, evaluations)))
+        found += fsum(shares * outcomes.terms(question, rows))
+        total += fsum(shares)
         budget.done += len(rows)
         budget.check()
     # The total is 1 but for rounding, which must not take the answer out of range.
-    return works / total
+    return found / total
 
 
-def _with_switches(model: Model, inner: list[Variable]) -> Model:
-    """Put a switch in series with each edge, for each inner variable that the edge depends on.
+def _given(graph: Graph, outer: list[Cause], cases: Offsets) -> tuple[Rows, Floats]:
+    """The weights under some numbered combinations of the causes' states, and their chances."""
+    rows, shares = np.tile(graph.weights, (len(cases), 1)), np.ones(len(cases))
+    edges = rows[:, : 2 * len(graph.tails)].reshape(len(cases), -1, 2)
+    for cause in outer:
+        cases, state = np.divmod(cases, len(cause.prior))
+        edges[:, cause.edges] = in_series(
+            edges[:, cause.edges], cause.weights.swapaxes(0, 1)[state]
+        )
+        shares *= cause.prior[state]
+    return Rows(rows), shares
 
-    A switch has one parallel edge a state, which works with that state's factor, and is in a group
-    that stands for the state. Those groups are the last components. The model's own edges keep
-    their positions, and the others follow them.
+
+def _with_causes(graph: Graph, inner: list[Cause]) -> Graph:
+    """Make each cause a component, with a switch in series with each edge that depends on it.
+
+    A switch has one parallel edge for each state, which that state guards. The graph's own edges
+    keep their numbers, and the new ones follow them.
     """
     if not inner:
-        return model
-    edges = len(model.tails)
-    added = sum(variable.factors.size for variable in inner)
-    nodes, position, group = len(model.numbers), edges, len(model.components) + added
-    ends = model.heads.copy()
-    tails, heads = [model.tails], [ends]
-    groups = {edge: [g + added for g in listed] for edge, listed in model.edge_groups.items()}
-    for variable in inner:
-        count, states = variable.factors.shape
-        joints = np.arange(nodes, nodes + count, dtype=np.int32)
-        tails.append(np.repeat(joints, states))
-        heads.append(np.repeat(ends[variable.edges], states))
-        ends[variable.edges] = joints
-        groups |= {position + index: [group + index % states] for index in range(count * states)}
-        nodes, position, group = nodes + count, position + count * states, group + states
-
-    node_components = np.full(nodes, NEVER_FAILS, np.int32)
-    (failing,) = (model.node_components != NEVER_FAILS).nonzero()
-    node_components[failing] = model.node_components[failing] + added
-    probabilities: list[Floats] = [
-        model.probabilities[:edges],
-        *(variable.factors.ravel() for variable in inner),
-        model.probabilities[edges:],
-        *(variable.prior for variable in inner),
+        return graph
+    own = 2 * len(graph.tails)
+    # The states of the new edges come before those of the nodes and the groups.
+    shift = np.array([0, sum(cause.weights.size for cause in inner)], np.int32)
+    ends, vertices = graph.heads.copy(), graph.vertices
+    edge, state = len(ends), len(graph.weights) + shift[1]
+    tails, heads, guards = [graph.tails], [ends], [graph.edge_guards + shift]
+    for cause in inner:
+        count, states = len(cause.edges), len(cause.prior)
+        middles = np.arange(vertices, vertices + count, dtype=np.int32)
+        tails.append(np.repeat(middles, states))
+        heads.append(np.repeat(ends[cause.edges], states))
+        ends[cause.edges] = middles
+        added = np.arange(count * states)
+        guards.append(np.column_stack([edge + added, state + added % states]).astype(np.int32))
+        vertices, edge, state = vertices + count, edge + count * states, state + states
+    weights = [
+        graph.weights[:own],
+        *(cause.weights.ravel() for cause in inner),
+        graph.weights[own:],
+        *(cause.prior for cause in inner),
     ]
-    return Model(
-        {node: node for node in range(nodes)},
-        np.concatenate(tails),
-        np.concatenate(heads),
-        node_components,
-        groups,
-        Components([], range(group), model.components.directed),
-        np.concatenate(probabilities),
-    )
-
-
-def _with_states(formula: Formula, inner: list[Variable]) -> Formula:
-    """Turn the last components, one for each state, into one distribution for each variable.
-
-    Their "works" variables become its values. Their "fails" variables occur in no clause, and go.
-    """
-    if not inner:
-        return formula
-    num_vars, literals, clause_start, start, weights, *booleans = formula._arrays()
-    sizes = [len(variable.prior) for variable in inner]
-    first = len(weights) - 2 * sum(sizes)
-    kept = np.ones(num_vars, bool)
-    kept[first + 1 : len(weights) : 2] = False
-    renumbered = np.cumsum(kept, dtype=np.int32)
-    return Formula._from_arrays(
-        num_vars - sum(sizes),
-        np.sign(literals) * renumbered[np.abs(literals) - 1],
-        clause_start,
-        np.append(start[: -sum(sizes)], first + np.cumsum(sizes)),
-        weights[kept[: len(weights)]],
-        *booleans,
+    return Graph(
+        vertices,
+        graph.directed,
+        *map(np.concatenate, (tails, heads, weights, guards)),
+        graph.vertex_guards + shift,
+        tuple(len(cause.prior) for cause in inner),
     )

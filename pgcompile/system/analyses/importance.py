@@ -7,19 +7,21 @@ import numpy as np
 
 from pgcompile._base.arguments import checked_count
 from pgcompile._base.arrays import Floats, Offsets, frozen
-from pgcompile._base.display import grid, short
+from pgcompile._base.display import grid, is_near_one, short
 from pgcompile._base.limits import Budget
 from pgcompile.circuit.passes.backward import Sampler, backward_scaled
 from pgcompile.circuit.queries.models import checked_draws
 from pgcompile.errors import InvalidInput
 from pgcompile.system.evaluate.evaluator import Evaluator, denoised
 from pgcompile.system.inputs.components import Components
+from pgcompile.system.inputs.weights import FAILS, WORKS
 
 ROWS_SHOWN = 20
 # Beyond the exponents of doubles, and within those that numpy's ldexp takes on every platform.
 MAX_SHIFT = 4096
-# The measures in which the smallest value marks the most important component.
-ASCENDING = ("probability", "reliability_without")
+# The measures in which the smallest value marks the most important component, each with its
+# complement, which has the digits when the measure is near 1.
+COMPLEMENTS = {"probability": "failure", "reliability_without": "unreliability_without"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,7 +31,7 @@ class Importance:
     Below, F is the unreliability, and F(down) and F(up) are the same with the component sure to
     fail or to work. A ratio of 0 to 0 is NaN, and any other ratio to 0 is infinite.
 
-    Printing gives a ranked table, and `importance[component]` a dict of one component's measures.
+    Printing gives a ranked table, and `importance[component]` a dict of the first seven measures.
 
     Attributes
     ----------
@@ -47,6 +49,9 @@ class Importance:
         The reliability with the component out.
     down_given_failure
         The chance that the component is down, given that the system is.
+    failure, unreliability_without
+        One minus `probability` and `reliability_without`, with all their digits. A printed table
+        shows these instead, as q and F without, where the others are near 1.
     """
 
     _components: Components
@@ -57,6 +62,8 @@ class Importance:
     risk_reduction_worth: Floats
     reliability_without: Floats
     down_given_failure: Floats
+    failure: Floats
+    unreliability_without: Floats
 
     @property
     def components(self) -> tuple[Any, ...]:
@@ -98,7 +105,7 @@ class Importance:
 
     def __getitem__(self, component: Any) -> dict[str, float]:
         position = self._components.find(component)
-        return {name: float(getattr(self, name)[position]) for name in MEASURES}
+        return {name: float(getattr(self, name)[position]) for name in USUAL_MEASURES}
 
     def __str__(self) -> str:
         return self.table()
@@ -115,66 +122,96 @@ class Importance:
         if by not in MEASURES:
             raise InvalidInput(f"by must be one of {', '.join(MEASURES)}, not {by!r}")
         values = getattr(self, by)
-        return np.argsort(values if by in ASCENDING else -values, kind="stable")
+        if by in COMPLEMENTS:
+            return np.lexsort((-getattr(self, COMPLEMENTS[by]), values))
+        if by in COMPLEMENTS.values():
+            return self._order(next(name for name in COMPLEMENTS if COMPLEMENTS[name] == by))
+        return np.argsort(-values, kind="stable")
 
     def _cells(self, by: str, top: int | None) -> list[list[str]]:
+        order, shown = self._order(by)[:top], readable_measures(self)
         rows = [
-            [short(self.components[at]), *(f"{getattr(self, name)[at]:.6g}" for name in MEASURES)]
-            for at in self._order(by)[:top]
+            [short(self.components[at]), *(f"{getattr(self, name)[at]:.6g}" for name in shown)]
+            for at in order
         ]
-        return [["component", *HEADINGS], *rows]
+        return [["component", *map(HEADINGS.get, shown, shown)], *rows]
 
 
 MEASURES = tuple(field.name for field in fields(Importance)[1:])
-HEADINGS = ("p", "Birnbaum", "criticality", "RAW", "RRW", "R without", "down|failed")
+USUAL_MEASURES = tuple(name for name in MEASURES if name not in COMPLEMENTS.values())
+HEADINGS = {
+    "probability": "p",
+    "birnbaum": "Birnbaum",
+    "risk_achievement_worth": "RAW",
+    "risk_reduction_worth": "RRW",
+    "reliability_without": "R without",
+    "down_given_failure": "down|failed",
+    "failure": "q",
+    "unreliability_without": "F without",
+}
 
 
-def importance(evaluator: Evaluator, components: Components, row: Floats) -> Importance:
+def readable_measures(importance: Importance) -> list[str]:
+    """The columns of a table for people. One with a value near 1 gives way to its complement."""
+    near_one = {
+        name: complement
+        for name, complement in COMPLEMENTS.items()
+        if is_near_one(getattr(importance, complement)).any()
+    }
+    return [near_one.get(name, name) for name in USUAL_MEASURES]
+
+
+def importance(evaluator: Evaluator, components: Components, weights: Floats) -> Importance:
     """Exponents are kept apart, so that the ratios hold when F is too small for a float."""
-    nodes, works, fails = evaluator.plain
+    nodes, works, fails = evaluator.structure
     with Budget() as budget:
         budget.claim(20 * len(nodes))
-        values = evaluator.scaled(row, budget)
+        values = evaluator.scaled(weights, budget)
         (works_up, works_down), (fails_up, fails_down) = (
-            _Scaled(*backward_scaled(nodes, values, root, budget)).halves(len(row))
+            _Scaled(*backward_scaled(nodes, values, root, budget)).halves(len(components))
             for root in (works, fails)
         )
     reliability, risk = (_Scaled(values[0][root], values[1][root]) for root in (works, fails))
-    signed, chance = components.signed, 1.0 - row
+    signed, row, chance = components.signed, weights[WORKS::2], weights[FAILS::2]
     with np.errstate(all="ignore"):
-        if risk.plain() < reliability.plain():
-            birnbaum = denoised(fails_down.plain() - fails_up.plain(), risk.plain(), signed)
+        if risk.floats() < reliability.floats():
+            birnbaum = denoised(fails_down.floats() - fails_up.floats(), risk.floats(), signed)
             change = fails_down.over(risk, chance) - fails_up.over(risk, chance)
             criticality = denoised(change, chance, signed)
         else:
-            birnbaum = denoised(works_up.plain() - works_down.plain(), reliability.plain(), signed)
-            criticality = birnbaum * chance / risk.plain()
+            birnbaum = denoised(
+                works_up.floats() - works_down.floats(), reliability.floats(), signed
+            )
+            criticality = birnbaum * chance / risk.floats()
         if not risk.mantissa:
             criticality = birnbaum * chance / 0.0
         down, up = fails_down.over(risk, chance), fails_up.over(risk, row)
+        total_down = works_down.floats() + fails_down.floats()
         measures = (
             row.copy(),
             birnbaum,
             criticality,
             fails_down.over(risk),
             risk.over(fails_up),
-            works_down.plain() / (works_down.plain() + fails_down.plain()),
+            works_down.floats() / total_down,
             down / (down + up),
+            chance.copy(),
+            fails_down.floats() / total_down,
         )
     return Importance(components, *map(frozen, measures))
 
 
 def sample_failures(
-    evaluator: Evaluator, components: Components, row: Floats, k: Any, seed: Any
+    evaluator: Evaluator, components: Components, weights: Floats, k: Any, seed: Any
 ) -> list[frozenset[Any]]:
     count, state = checked_draws(k, seed)
-    nodes, _, fails = evaluator.plain
+    nodes, _, fails = evaluator.structure
     with Budget() as budget:
         budget.claim(20 * len(nodes))
-        values = evaluator.scaled(row, budget)
+        values = evaluator.scaled(weights, budget)
         if values[0][fails] == 0:
             raise InvalidInput("the system cannot fail, so there is no failure to sample")
-        budget.claim(min(count * (256 + 64 * int(len(row) - row.sum())), 2**62))
+        budget.claim(min(count * (256 + 64 * int(weights[FAILS::2].sum())), 2**62))
         sampler, names = Sampler(nodes, values, state, budget), components.names
         return [
             frozenset([names[leaf >> 1] for leaf in sampler.draw(fails) if leaf & 1])
@@ -196,9 +233,9 @@ class _Scaled:
             for i in (0, 1)
         ]
 
-    def plain(self) -> Any:
+    def floats(self) -> Any:
         return np.ldexp(self.mantissa, np.clip(self.exponent, -MAX_SHIFT, MAX_SHIFT).astype("i4"))
 
     def over(self, other: "_Scaled", times: Any = 1.0) -> Any:
         ratio = times * self.mantissa / other.mantissa
-        return _Scaled(ratio, self.exponent - other.exponent).plain()
+        return _Scaled(ratio, self.exponent - other.exponent).floats()

@@ -10,9 +10,8 @@ from pgcompile.circuit.cutsets.minimal import minimal_models
 from pgcompile.errors import InvalidInput
 from pgcompile.system.evaluate.outcomes import Outcomes
 from pgcompile.system.inputs.components import Components
+from pgcompile.system.inputs.weights import FAILS, WORKS
 
-# A component's two leaves.
-WORKS, FAILS = 0, 1
 EVENTS_IN_A_MESSAGE = 10
 
 
@@ -45,9 +44,8 @@ def minimal_positions(
     outcomes: Outcomes, state: int, max_size: float, budget: Budget
 ) -> Iterator[list[int]]:
     """The minimal paths of a monotone system if `state` is WORKS, and its cuts if it is FAILS."""
-    plain = outcomes.plain
-    root = plain.works if state == WORKS else plain.fails
-    return minimal_models(plain.nodes, root, state, max_size, budget)
+    structure = outcomes.structure
+    return minimal_models(structure.nodes, structure.root(state), state, max_size, budget)
 
 
 def _minimal_sets(

@@ -16,9 +16,9 @@ from pgcompile._base.limits import Budget
 from pgcompile.circuit.passes.residues import horner_scaled
 from pgcompile.circuit.queries.sizes import binomials, counts_by_size
 from pgcompile.circuit.queries.weighting import split_exponent
-from pgcompile.network.graph.edges import checked_probabilities, checked_probability
 from pgcompile.system.evaluate.outcomes import Outcomes
-from pgcompile.system.inputs.amounts import as_array
+from pgcompile.system.inputs.rows import elementwise
+from pgcompile.system.inputs.weights import FAILS, WORKS, two_weights, weights_of
 
 # The counts and the other coefficients of degree n take less than this times n squared bytes.
 BYTES_A_SQUARED_DEGREE = 0.75
@@ -100,18 +100,18 @@ class Polynomial:
         return [(mantissas.copy(), exponents.astype(np.int64)) for mantissas, exponents in pairs]
 
     def _evaluate(self, p: Any, *, failure: bool) -> Any:
-        given = as_array(p, "p")
+        given = elementwise(p, "p")
         flat = given.ravel()
         if given.dtype == object and len(flat) and all(isinstance(x, Fraction) for x in flat):
             exact = [self._exactly(x) for x in flat]
             values = np.array([1 - value for value in exact] if failure else exact, dtype=object)
         else:
-            chances = checked_probabilities(flat.tolist(), lambda _: "every component")
-            values = self._in_floats(chances, failure)
+            weights = weights_of(flat.tolist(), lambda _: "every component")
+            values = self._in_floats(weights[WORKS::2], weights[FAILS::2], failure)
         return values.reshape(given.shape) if given.ndim else values.item()
 
     def _exactly(self, p: Fraction) -> Fraction:
-        checked_probability(p, "every component")
+        two_weights(p, "every component")
         up, down = int(p.numerator), int(p.denominator - p.numerator)
         total, power = 0, 1
         for count in self.counts:
@@ -119,11 +119,11 @@ class Polynomial:
             power *= up
         return Fraction(total, (up + down) ** (len(self.counts) - 1))
 
-    def _in_floats(self, chances: Floats, failure: bool) -> Floats:
+    def _in_floats(self, up: Floats, down: Floats, failure: bool) -> Floats:
         """Both outcomes as polynomials in the odds. Their common factor (1 - p)**n cancels."""
-        certain = chances == 1
-        mantissas, exponents = np.frexp(chances)
-        odds = mantissas / np.where(certain, 1.0, 1.0 - chances), exponents.astype(np.int64)
+        certain = down == 0
+        (above, high), (below, low) = np.frexp(up), np.frexp(np.where(certain, 1.0, down))
+        odds = above / below, (high - low).astype(np.int64)
         with Budget() as budget:
             works, fails = (horner_scaled(counts, odds, budget) for counts in self._scaled)
         (asked, asked_places), (other, other_places) = (fails, works) if failure else (works, fails)
@@ -138,8 +138,7 @@ class Polynomial:
 def reliability_polynomial(outcomes: Outcomes, components: int) -> Polynomial:
     with Budget() as budget:
         budget.claim(int(BYTES_A_SQUARED_DEGREE * components**2))
-        plain = outcomes.plain
-        return Polynomial(tuple(counts_by_size(plain.nodes, plain.works, plain.fails, budget)))
+        return Polynomial(tuple(counts_by_size(*outcomes.structure, budget)))
 
 
 def _leading_zeros(counts: Iterable[int]) -> int:

@@ -1,10 +1,9 @@
-"""Cut a query into chunks of rows and parts, for threads, an executor or a Dask array."""
+"""Cut a query into chunks, for threads, an executor or a Dask array."""
 
-import sys
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from functools import wraps
+from functools import partial, wraps
 from itertools import product
 from typing import Any, NamedTuple, Protocol, TypeVar
 
@@ -12,9 +11,11 @@ import numpy as np
 
 from pgcompile._base.arrays import Floats
 from pgcompile._base.limits import Budget
-from pgcompile._base.workers import Parcel, Sealed, run_chunks, worker_count
+from pgcompile._base.workers import Broadcast, Pickled, run_chunks, worker_count
 from pgcompile.circuit.evaluate.program import ROWS_AT_ONCE
 from pgcompile.errors import InvalidInput
+from pgcompile.system.evaluate.questions import Question, warn_of_underflow
+from pgcompile.system.inputs.rows import Rows, is_lazy
 
 # A chunk holds at most about this many probabilities and answers, whatever the size of the batch.
 CHUNK_NUMBERS = 1 << 20
@@ -26,29 +27,40 @@ CHUNKS_A_WORKER = 4
 _Value = TypeVar("_Value")
 
 
-class Spread(NamedTuple):
+class Workers(NamedTuple):
     """Where the caller wants a query to run."""
 
     threads: int | None = None
     executor: Any = None
 
-    def workers(self) -> int:
+    def size(self) -> int:
         return worker_count(self.threads, self.executor)
 
-    def is_here(self, rows: Any) -> bool:
+    def run_here(self, rows: Rows) -> bool:
         """Whether these rows are sure to be evaluated in this process, and at once."""
-        return self.executor is None and not is_lazy(rows)
+        return self.executor is None and not is_lazy(rows.array)
 
 
-class Part(NamedTuple):
-    """A question, and the columns of the result that its answers fill."""
+class Subquery(NamedTuple):
+    """What one worker needs to know to answer for some `columns` of the result."""
 
-    question: Any
+    subject: Any
     columns: Any
 
 
 class Answerer(Protocol):
-    def answer(self, question: Any, rows: Any, budget: Budget) -> Floats: ...
+    def answer(self, question: Question, subject: Any, rows: Rows, budget: Budget) -> Floats:
+        """A row of answers for each of `rows`. A probability that underflowed has a minus sign."""
+
+
+class Query(NamedTuple):
+    """A `question` with `width` answers a row, which its `subqueries` share among them."""
+
+    question: Question
+    subqueries: Sequence[Subquery]
+    width: int
+    # About how many products one row of one subquery takes.
+    cost: int
 
 
 def once(build: Callable[[Any], _Value]) -> Callable[[Any], _Value]:
@@ -67,71 +79,71 @@ def once(build: Callable[[Any], _Value]) -> Callable[[Any], _Value]:
     return cached
 
 
-def is_lazy(probabilities: Any) -> bool:
-    """Whether this is a Dask array."""
-    return isinstance(probabilities, getattr(sys.modules.get("dask.array"), "Array", ()))
-
-
-def answer_rows(
-    parcel: Parcel[Any], parts: Sequence[Part], width: int, rows: Any, cost: int, spread: Spread
-) -> Any:
-    """A `(len(rows), width)` array. `cost` is about how many products one row of one part takes."""
-    workers = spread.workers()
-    if is_lazy(rows):
-        if spread != Spread():
+def answer_rows(answerer: Broadcast[Any], query: Query, rows: Rows, workers: Workers) -> Any:
+    """A `(len(rows), width)` array, with a warning if some probability underflowed."""
+    if is_lazy(rows.array):
+        if workers.size() and workers != Workers():
             raise InvalidInput(
                 "a Dask array runs where it is computed: leave out threads and executor"
             )
-        return _lazily(parcel, parts, width, rows)
-    step = _rows_a_chunk(rows, width, len(parts), cost, workers, spread.executor is None)
-    if spread.executor is None and len(rows) * len(parts) * cost < THREAD_PRODUCTS:
-        spread = Spread(threads=1)
-    with Budget() as budget:
-        budget.claim(8 * len(rows) * width)
-        answers = np.empty((len(rows), width))
-    firsts = range(0, len(rows), step)
-    chunks = ((part.question, rows[first : first + step]) for first in firsts for part in parts)
-    with closing(run_chunks(_answer, parcel, chunks, **spread._asdict())) as results:
-        for (first, part), result in zip(product(firsts, parts), results, strict=True):
-            answers[first : first + step, part.columns] = result
+        return _lazily(answerer, query, rows)
+    answers = signed_answers(answerer, query, rows, workers)
+    if query.question.is_probability and np.signbit(answers).any():
+        warn_of_underflow(query.question)
+        np.abs(answers, out=answers)
     return answers
 
 
-def folded(flat: Any, lines: int, width: int) -> Any:
+def signed_answers(answerer: Broadcast[Any], query: Query, rows: Rows, workers: Workers) -> Floats:
+    """The answers as the `Answerer` gives them."""
+    size, subqueries = _rows_a_chunk(rows, query, workers), query.subqueries
+    if workers.executor is None and len(rows) * len(subqueries) * query.cost < THREAD_PRODUCTS:
+        workers = Workers(threads=1)
+    with Budget() as budget:
+        budget.claim(8 * len(rows) * query.width)
+        answers = np.empty((len(rows), query.width))
+    tasks = list(product(range(0, len(rows), size), subqueries))
+    chunks = ((query.question, sub.subject, rows[first : first + size]) for first, sub in tasks)
+    with closing(run_chunks(_answer, answerer, chunks, **workers._asdict())) as results:
+        for (first, subquery), result in zip(tasks, results, strict=True):
+            answers[first : first + size, subquery.columns] = result
+    return answers
+
+
+def unflattened(flat: Any, lines: int, width: int) -> Any:
     """`flat` with its last axis cut into lines. Dask cannot reshape rows of an unknown number."""
     if is_lazy(flat):
         chunks, meta = (flat.chunks[0], (lines,), (width,)), np.empty((0, 0, 0))
-        return flat.map_blocks(folded, lines, width, new_axis=2, chunks=chunks, meta=meta)
+        return flat.map_blocks(unflattened, lines, width, new_axis=2, chunks=chunks, meta=meta)
     return flat.reshape(*flat.shape[:-1], lines, width)
 
 
-def _rows_a_chunk(rows: Any, width: int, parts: int, cost: int, workers: int, local: bool) -> int:
-    step = len(rows)
-    if workers > 1:
-        step = len(rows) * parts // (CHUNKS_A_WORKER * workers)
-        step = max(step, THREAD_PRODUCTS // (1 + cost) if local else 0)
-    step = min(step, CHUNK_NUMBERS // (1 + rows.shape[1] + width // max(1, parts)))
-    return max(1, -(-step // ROWS_AT_ONCE)) * ROWS_AT_ONCE
+def _rows_a_chunk(rows: Rows, query: Query, workers: Workers) -> int:
+    size, subqueries = len(rows), len(query.subqueries)
+    if (count := workers.size()) > 1:
+        size = len(rows) * subqueries // (CHUNKS_A_WORKER * count)
+        size = max(size, THREAD_PRODUCTS // (1 + query.cost) if workers.executor is None else 0)
+    size = min(size, CHUNK_NUMBERS // (1 + rows.array.shape[1] + query.width // max(1, subqueries)))
+    return max(1, -(-size // ROWS_AT_ONCE)) * ROWS_AT_ONCE
 
 
-def _answer(answerer: Answerer, chunk: tuple[Any, Any], budget: Budget) -> Floats:
+def _answer(answerer: Answerer, chunk: tuple[Question, Any, Rows], budget: Budget) -> Floats:
     return answerer.answer(*chunk, budget)
 
 
-def _lazily(parcel: Parcel[Any], parts: Sequence[Part], width: int, rows: Any) -> Any:
+def _lazily(answerer: Broadcast[Any], query: Query, rows: Rows) -> Any:
     from dask import delayed
 
-    # As one task of the graph, the circuit goes to a worker once, not with each block.
-    sealed = delayed(Sealed(parcel.token, parcel.pickled()), f"{parcel.token}-lazy", traverse=False)
-    blocks = _Blocks(parts, width)
-    return rows.map_blocks(blocks, sealed, chunks=(rows.chunks[0], (width,)), meta=np.empty((0, 0)))
+    # As one task of the graph, the circuit goes to a worker once, not with each chunk.
+    pickled = Pickled(answerer.token, answerer.pickled())
+    return rows.array.map_blocks(
+        partial(_answer_lazy_chunk, query, rows.state),
+        delayed(pickled, f"{answerer.token}-lazy", traverse=False),
+        chunks=(rows.array.chunks[0], (query.width,)),
+        meta=np.empty((0, 0)),
+    )
 
 
-class _Blocks:
-    """Answers a block of a Dask array, on the one thread that Dask gives it."""
-
-    def __init__(self, parts: Sequence[Part], width: int) -> None:
-        self.parts, self.width = parts, width
-
-    def __call__(self, rows: Any, sealed: Sealed) -> Floats:
-        return answer_rows(Parcel(sealed.open()), self.parts, self.width, rows, 0, Spread(1))
+def _answer_lazy_chunk(query: Query, state: int | None, array: Any, answerer: Pickled) -> Floats:
+    """It runs on the one thread that Dask gives it."""
+    return answer_rows(Broadcast(answerer.open()), query, Rows(array, state), Workers(1))

@@ -19,12 +19,12 @@ from pgcompile.approximate.anytime.folding import Folding
 from pgcompile.approximate.anytime.job import Job
 from pgcompile.approximate.anytime.minors import contracted, deleted
 from pgcompile.approximate.pair import Pair
-from pgcompile.network.graph.model import build_model
+from pgcompile.network.graph.snapshot import take_snapshot
 
 
 def steps_without_shortcut(graph, source, target, **options):
     """Every enclosure, from minors of a few edges up, when the whole graph is never compiled."""
-    model = build_model(graph, "p", **options)
+    snapshot = take_snapshot(graph, "p", **options)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(schedule, "_try_exact", lambda *_: (None, None))
         patch.setattr(methods, "FIRST_PRODUCTS", 2.0)
@@ -32,7 +32,11 @@ def steps_without_shortcut(graph, source, target, **options):
         patch.setattr(methods, "PLANNING_WORK", 1.0)
         patch.setattr(methods, "REPLANNING_WORK", 1.0)
         patch.setattr(methods, "FIRST_LIGHT", 0.1)
-        return list(schedule.tighten(model, model.numbers[source], model.numbers[target], Budget()))
+        return list(
+            schedule.tighten(
+                snapshot.graph, snapshot.numbers[source], snapshot.numbers[target], Budget()
+            )
+        )
 
 
 def assert_close_in_on(steps, exact, error=0.0):
@@ -79,9 +83,10 @@ def test_every_step_on_a_mesh_holds_the_compiled_value(data):
 def test_any_minor_bounds_the_enumerated_value(data):
     graph = data.draw(graphs(max_nodes=5, max_edges=8).filter(lambda graph: len(graph) > 1))
     options = data.draw(risks(graph, max_nodes=2, max_groups=1))
-    pair = Pair.of(build_model(graph, "p", **options), 0, 1)
+    pair = Pair.of(take_snapshot(graph, "p", **options).graph, 0, 1)
     kept = [edge for edge in range(len(pair)) if data.draw(st.booleans())]
-    below, above = (Job.of(m(pair, kept), Budget()).solve(Budget()) for m in (deleted, contracted))
+    minors = deleted(pair, kept), contracted(pair, kept)
+    below, above = (Job(m, m.source, m.target, Budget()).solve(Budget()) for m in minors)
     assert below.least_works <= supply_reliability(graph, [0], [1], **options) <= above.most_works
 
 
@@ -101,7 +106,7 @@ def random_order(edges, generator):
 @given(meshes([nx.Graph]), st.integers(0, 999))
 def test_folding_any_tree_bounds_from_below_and_ends_exact(graph, seed):
     exact = pg.reliability(graph, 0, 1)
-    pair = Pair.of(build_model(graph, "p"), 0, 1)
+    pair = Pair.of(take_snapshot(graph, "p").graph, 0, 1)
     plan = Folding(pair, random_order(len(pair), random.Random(seed)))
     for light in (0.5, 0.01, 1e-4, 0):
         proved, _ = plan.solve(light, Budget())
@@ -110,7 +115,7 @@ def test_folding_any_tree_bounds_from_below_and_ends_exact(graph, seed):
 
 
 def test_finding_the_currents_of_a_wide_graph_obeys_the_time_limit():
-    pair = Pair.of(build_model(nx.random_regular_graph(4, 6000, seed=0), 0.9), 0, 1)
+    pair = Pair.of(take_snapshot(nx.random_regular_graph(4, 6000, seed=0), 0.9).graph, 0, 1)
     with pytest.raises(pg.LimitExceeded):
         Folding(pair, [], Budget(time_limit=0))
 
@@ -118,8 +123,8 @@ def test_finding_the_currents_of_a_wide_graph_obeys_the_time_limit():
 def test_folding_loses_less_the_more_states_it_keeps():
     graph = lattice(9, 9, 0.7)
     exact = pg.reliability(graph, "0_0", "8_8")
-    pair = Pair.of(build_model(graph, "p"), 0, 80)
-    plan = Folding(pair, Job.of(pair, Budget()).order())
+    pair = Pair.of(take_snapshot(graph, "p").graph, 0, 80)
+    plan = Folding(pair, Job(pair, pair.source, pair.target, Budget()).order())
     losses = [exact - plan.solve(light, Budget())[0].least_works for light in (1e-2, 1e-4, 1e-6)]
     assert losses[0] > 4 * losses[1] > 16 * losses[2] > 0
 
@@ -249,5 +254,5 @@ def test_an_unknown_node_is_named_even_without_time():
 def test_the_whole_graph_is_compiled_once_a_step_is_as_dear(monkeypatch):
     monkeypatch.setattr(schedule, "CHEAP_PRODUCTS", 0)
     monkeypatch.setattr(schedule, "_methods", lambda *_: [iter([(Enclosure(0.25), inf)])])
-    steps = list(schedule.tighten(build_model(bridge(0.5), "p"), 0, 3, Budget()))
+    steps = list(schedule.tighten(take_snapshot(bridge(0.5), "p").graph, 0, 3, Budget()))
     assert len(steps) == 2 and steps[-1] == (0.5,) * 4

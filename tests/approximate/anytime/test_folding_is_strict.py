@@ -10,15 +10,15 @@ import pytest
 from pgcompile._base.limits import Budget
 from pgcompile.approximate.anytime.folding import Folding
 from pgcompile.approximate.pair import Pair
-from pgcompile.network.graph.model import build_model
+from pgcompile.network.graph.snapshot import take_snapshot
 
 
 def unfolded(graph, source, target, edges):
     """The bounds from taking the edges one at a time, in this order."""
-    model = build_model(graph, "p")
-    pair = Pair.of(model, model.numbers[source], model.numbers[target])
+    snapshot = take_snapshot(graph, "p")
+    pair = Pair.of(snapshot.graph, snapshot.numbers[source], snapshot.numbers[target])
     number = {frozenset(ends): n for n, ends in enumerate(zip(pair.tails, pair.heads, strict=True))}
-    order = [number[frozenset(model.numbers[node] for node in edge)] for edge in edges]
+    order = [number[frozenset(snapshot.numbers[node] for node in edge)] for edge in edges]
     plan = Folding(pair, order[:1] + [step for edge in order[1:] for step in (edge, None)])
     return plan.solve(0, Budget())[0]
 

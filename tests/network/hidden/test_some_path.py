@@ -56,7 +56,7 @@ def by_joint_state(G, source, target, prior):
 
 
 @given(models(most_nodes=4, most_edges=6), st.data())
-def test_any_split_into_inner_and_outer_variables_agrees_with_enumeration(model, data):
+def test_any_split_into_inner_and_outer_causes_agrees_with_enumeration(model, data):
     G, target, prior = model
     nodes = data.draw(st.dictionaries(st.sampled_from(list(G)), PROBABILITIES, max_size=2))
     group = st.tuples(PROBABILITIES, st.lists(st.sampled_from(edges_of(G)), max_size=3))
@@ -66,7 +66,7 @@ def test_any_split_into_inner_and_outer_variables_agrees_with_enumeration(model,
     assert pg.reliability(G, 0, target, **options) == expected
     for outer, decision in [(0, False), (0, True), (1, False)]:
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(mixture, "outer_variables", lambda _, all, __, k=outer: all[:k])
+            patch.setattr(mixture, "outer_causes", lambda _, all, __, k=outer: all[:k])
             assert pg.reliability(G, 0, target, decision=decision, **options) == expected
 
 

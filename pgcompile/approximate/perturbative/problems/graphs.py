@@ -22,7 +22,7 @@ from pgcompile.approximate.perturbative.problems.problem import (
 )
 from pgcompile.approximate.perturbative.problems.search import Frontier, HittingSearch, unbarred
 from pgcompile.approximate.perturbative.problems.walks import Walks
-from pgcompile.network.graph.model import NEVER_FAILS, Model
+from pgcompile.network.graph.graph import Graph
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +39,13 @@ class SwitchedArcs:
 
 
 class GraphProblem(Problem):
-    """Whether the source reaches the target. The events are the model's components."""
+    """Whether the source reaches the target. The events are the graph's components."""
 
-    def __init__(self, model: Model, source: int, target: int) -> None:
-        self.size = len(model.components)
-        self._arcs = _arcs(model, source, target)
+    def __init__(self, graph: Graph, source: int, target: int) -> None:
+        self.size = len(graph.weights) // 2
+        self._arcs = _arcs(graph, source, target)
         # A path can pass a group many times.
-        self._groups = sorted(set().union(*model.edge_groups.values()))
+        self._groups = np.unique(graph.edge_guards[:, 1] // 2).tolist()
 
     def oracle(self, budget: Budget) -> Oracle:
         walks = Walks(self._arcs, budget)
@@ -115,24 +115,26 @@ class _Cuts(HittingSearch):
         return None if path is None else unbarred(tuple(dict.fromkeys(path)), barred)
 
 
-def _arcs(model: Model, source: int, target: int) -> SwitchedArcs:
+def _arcs(graph: Graph, source: int, target: int) -> SwitchedArcs:
     """A node that can fail becomes an arc, and an edge in groups a chain of arcs."""
-    count = len(model.numbers)
+    count = graph.vertices
     rows: list[tuple[int, int, int]] = []
     exits = list(range(count))
-    for node, component in enumerate(model.node_components.tolist()):
-        if component != NEVER_FAILS:
-            rows.append((node, count, component))
-            exits[node], count = count, count + 1
-    for edge, (u, v) in enumerate(zip(model.tails.tolist(), model.heads.tolist(), strict=True)):
+    for node, state in graph.vertex_guards.tolist():
+        rows.append((node, count, state // 2))
+        exits[node], count = count, count + 1
+    groups: dict[int, list[int]] = {}
+    for edge, state in graph.edge_guards.tolist():
+        groups.setdefault(edge, []).append(state // 2)
+    for edge, (u, v) in enumerate(zip(graph.tails.tolist(), graph.heads.tolist(), strict=True)):
         if u == v:
             continue
-        for start, end in [(u, v)] if model.components.directed else [(u, v), (v, u)]:
+        for start, end in [(u, v)] if graph.directed else [(u, v), (v, u)]:
             tail, event = exits[start], edge
-            for group in model.edge_groups.get(edge, []):
+            for group in groups.get(edge, []):
                 rows.append((tail, count, event))
                 tail, event, count = count, group, count + 1
             rows.append((tail, end, event))
-    check_indexable(max(count, len(rows), len(model.components)), "nodes, arcs or events")
+    check_indexable(max(count, len(rows), len(graph.weights) // 2), "nodes, arcs or events")
     columns = np.array(rows, dtype=np.int32).reshape(-1, 3).T.copy()
-    return SwitchedArcs(count, len(model.components), source, exits[target], *columns)
+    return SwitchedArcs(count, len(graph.weights) // 2, source, exits[target], *columns)

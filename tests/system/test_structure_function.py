@@ -16,7 +16,7 @@ def test_a_restricted_circuit_is_smooth_and_tidy_and_answers_its_pair(graph, dec
     count = len(net.components)
     leaves = [value for p in net.probabilities for value in (p, 1 - p)]
     for pair, expected in pair_reliabilities(graph, **options).items():
-        nodes, works, fails = net.between(*pair)._outcomes.plain
+        nodes, works, fails = net.between(*pair)._outcomes.structure
         assert nodes.first == 2 + 2 * count
         assert forward_exact(nodes, leaves, works, Budget()) == pytest.approx(expected)
         assert forward_exact(nodes, leaves, fails, Budget()) == pytest.approx(1 - expected)

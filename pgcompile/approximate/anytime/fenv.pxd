@@ -1,4 +1,0 @@
-cdef extern from "<cfenv>" nogil:
-    int FE_DOWNWARD, FE_UPWARD
-    int fegetround()
-    int fesetround(int mode)
