@@ -2,16 +2,11 @@
 
 import networkx as nx
 import pytest
-from graphs import bridge, lattice
+from graphs import bridge
 
 import pgcompile as pg
 from pgcompile._base import indices
-from pgcompile._base.limits import Budget
-from pgcompile.approximate.anytime.folding import Folding
-from pgcompile.approximate.anytime.job import Job
-from pgcompile.approximate.pair import Pair
 from pgcompile.approximate.perturbative.sums import unions
-from pgcompile.network.graph.snapshot import take_snapshot
 
 BRIDGE = bridge(0.5)
 SPARSE = nx.compose(BRIDGE, nx.empty_graph(46))
@@ -53,14 +48,6 @@ def test_a_call_answers_at_the_limit_and_refuses_one_more(monkeypatch, call, cou
         call()
 
 
-def test_folding_refuses_more_states_than_it_can_number(monkeypatch):
-    pair = Pair.of(take_snapshot(lattice(6, 6), "p").graph, 0, 35)
-    plan = Folding(pair, Job(pair, pair.source, pair.target, Budget()).order())
-    monkeypatch.setattr(indices, "MOST_INDEXED", 20)
-    with pytest.raises(pg.LimitExceeded, match=r"states.* at most 20"):
-        plan.solve(0, Budget())
-
-
 def test_bounds_stay_true_when_the_graph_cannot_be_numbered(monkeypatch):
     monkeypatch.setattr(indices, "MOST_INDEXED", 100)
     bounds = pg.reliability_bounds(nx.complete_graph(40), 0, 1, probability=0.5)
@@ -77,5 +64,5 @@ def test_a_coefficient_of_inclusion_exclusion_never_wraps(monkeypatch):
 
 
 def test_the_limit_leaves_room_for_what_the_kernels_compute_from_an_index():
-    # A stored state of splitting, and the states that folding adds before it checks again.
-    assert 2 * indices.MOST_INDEXED + 1 < 2**31 and 3 * indices.MOST_INDEXED + 2 < 2**32
+    # A stored state of splitting.
+    assert 2 * indices.MOST_INDEXED + 1 < 2**31

@@ -8,7 +8,6 @@ from pgcompile._base.arrays import Floats
 from pgcompile._base.limits import Budget
 from pgcompile._base.processor import rounded
 from pgcompile.approximate.anytime.enclosure import Enclosure
-from pgcompile.approximate.anytime.native import joining_order
 from pgcompile.circuit.circuit import contents_of
 from pgcompile.circuit.passes.forward import forward
 from pgcompile.compiler.reach.decomposition.decompose import decompose
@@ -46,18 +45,15 @@ class Job:
         self._formula = encode_terminals(graph, [source], [target])
         links = recognise(self._formula, budget)
         assert links is not None
-        self._links = links
-        self._plan = decompose(links, budget, decision=False, reused=False)
-        self.products: float = self._plan.products
-
-    def order(self) -> list[int | None]:
-        return joining_order(self._links, self._plan)
+        self.links = links
+        self.decomposition = decompose(links, budget, decision=False, reused=False)
+        self.products: float = self.decomposition.products
 
     def solve(self, budget: Budget) -> Enclosure:
         """Compile, and evaluate rounding each way. Sums of products keep the direction."""
         claimed = budget.claimed
         try:
-            circuit = compile_links(self._formula, self._links, self._plan, budget)
+            circuit = compile_links(self._formula, self.links, self.decomposition, budget)
         finally:
             budget.release(budget.claimed - claimed)
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from pgcompile._base.arrays import Ints
 from pgcompile._base.limits import Budget
+from pgcompile.approximate.anytime.detaching import Detaching
 from pgcompile.approximate.anytime.enclosure import Enclosure
-from pgcompile.approximate.anytime.folding import Folding
 from pgcompile.approximate.anytime.job import Job, TooWide, impatient
 from pgcompile.approximate.anytime.minors import contracted, deleted
 from pgcompile.approximate.anytime.ranking import EdgeRanking
@@ -40,15 +40,15 @@ NEAR_ENOUGH = 1.02
 # so many products.
 FIRST_REPORTS = 2
 PRODUCTS_A_REPORT = 3e5
-# Folding starts with a plan for the whole graph, which waits until the others have worked so much.
+# Detaching starts with a plan for the whole graph, once the others have worked so much.
 # After a step of more than REPLANNING_WORK, it pays to look for a better plan.
 PLANNING_WORK = 3e5
 REPLANNING_WORK = 1.2e6
-FOLDING_WORK = 0.1
-# The share of a part's probability below which a state is light. Each step about triples the work.
-FIRST_LIGHT = 1e-4
-LIGHTER = 1 / 16
-LAST_LIGHT = 1e-60
+DETACHING_WORK = 0.1
+# The least share of a subtree's probability that a kept state has. Each step triples the work.
+FIRST_SHARE = 1e-4
+SMALLER_SHARE = 1 / 16
+LAST_SHARE = 1e-60
 
 
 def deleting(pair: Pair, ranking: EdgeRanking, budget: Budget) -> Method:
@@ -63,40 +63,42 @@ def contracting(pair: Pair, ranking: EdgeRanking, budget: Budget) -> Method:
         yield enclosure.from_above(), work
 
 
-def folding(pair: Pair, budget: Budget) -> Method:
-    """Lower bounds, from the heavy states of the whole graph."""
+def detaching(pair: Pair, budget: Budget) -> Method:
+    """Lower bounds, from the likely states of the whole graph."""
     if pair.directed or pair.is_guarded:
         return
     yield Enclosure(), PLANNING_WORK
     plans = _best_plans(pair, budget)
     plan, steps = next(plans), 0
-    light, seconds, claimed = FIRST_LIGHT, 0.0, budget.claimed
-    while plan.fits and light > LAST_LIGHT and 2 * seconds < budget.seconds_left():
-        if FOLDING_WORK * steps > REPLANNING_WORK:
+    share, seconds, claimed = FIRST_SHARE, 0.0, budget.claimed
+    while plan.fits and share > LAST_SHARE and 2 * seconds < budget.seconds_left():
+        if DETACHING_WORK * steps > REPLANNING_WORK:
             plan = next(plans)
         started = monotonic()
         try:
-            enclosure, steps = plan.solve(light, budget)
+            enclosure, steps = plan.solve(share, budget)
         except MemoryLimitExceeded:
             budget.release(budget.claimed - claimed)
             return
-        light, seconds = LIGHTER * light, monotonic() - started
-        yield enclosure, FOLDING_WORK * steps
+        share, seconds = SMALLER_SHARE * share, monotonic() - started
+        yield enclosure, DETACHING_WORK * steps
 
 
-def _best_plans(pair: Pair, budget: Budget) -> Iterator[Folding]:
+def _best_plans(pair: Pair, budget: Budget) -> Iterator[Detaching]:
     """The best plan so far, after one more try. On a wide graph the tries differ a hundredfold."""
     random = np.random.default_rng(0)
     job = Job(pair, pair.source, pair.target, budget)
-    best, products = Folding(pair, job.order(), budget), job.products
+    best, products = Detaching(job.links, job.decomposition, budget), job.products
     while True:
         yield best
         order = random.permutation(len(pair))
         weights = pair.weights.reshape(-1, 2)[order].ravel()
         shuffled = replace(pair, tails=pair.tails[order], heads=pair.heads[order], weights=weights)
         job = Job(shuffled, pair.source, pair.target, budget)
-        if job.products < products and (plan := Folding(shuffled, job.order(), budget)).fits:
-            best, products = plan, job.products
+        if job.products < products:
+            plan = Detaching(job.links, job.decomposition, budget)
+            if plan.fits:
+                best, products = plan, job.products
 
 
 class _Minors:

@@ -11,7 +11,7 @@ import numpy as np
 from pgcompile._base.limits import Budget
 from pgcompile.approximate.anytime.enclosure import Enclosure
 from pgcompile.approximate.anytime.job import Job, TooWide, impatient
-from pgcompile.approximate.anytime.methods import Method, contracting, deleting, folding
+from pgcompile.approximate.anytime.methods import Method, contracting, deleting, detaching
 from pgcompile.approximate.anytime.ranking import EdgeRanking
 from pgcompile.approximate.bounds import SMALLEST_DOUBLE, UNIT_ROUNDOFF
 from pgcompile.approximate.pair import Pair
@@ -120,7 +120,7 @@ def _methods(pair: Pair, budget: Budget) -> list[Method]:
     return [
         deleting(pair, ranking, budget),
         contracting(pair, ranking, budget),
-        folding(pair, budget),
+        detaching(pair, budget),
     ]
 
 

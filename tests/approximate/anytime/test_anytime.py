@@ -1,5 +1,4 @@
 import _thread
-import random
 from fractions import Fraction
 from itertools import pairwise
 from math import inf, nan
@@ -15,7 +14,6 @@ import pgcompile as pg
 from pgcompile._base.limits import Budget
 from pgcompile.approximate.anytime import methods, schedule
 from pgcompile.approximate.anytime.enclosure import Enclosure
-from pgcompile.approximate.anytime.folding import Folding
 from pgcompile.approximate.anytime.job import Job
 from pgcompile.approximate.anytime.minors import contracted, deleted
 from pgcompile.approximate.pair import Pair
@@ -31,7 +29,7 @@ def steps_without_shortcut(graph, source, target, **options):
         patch.setattr(methods, "MORE_PRODUCTS", 2.0)
         patch.setattr(methods, "PLANNING_WORK", 1.0)
         patch.setattr(methods, "REPLANNING_WORK", 1.0)
-        patch.setattr(methods, "FIRST_LIGHT", 0.1)
+        patch.setattr(methods, "FIRST_SHARE", 0.1)
         return list(
             schedule.tighten(
                 snapshot.graph, snapshot.numbers[source], snapshot.numbers[target], Budget()
@@ -88,45 +86,6 @@ def test_any_minor_bounds_the_enumerated_value(data):
     minors = deleted(pair, kept), contracted(pair, kept)
     below, above = (Job(m, m.source, m.target, Budget()).solve(Budget()) for m in minors)
     assert below.least_works <= supply_reliability(graph, [0], [1], **options) <= above.most_works
-
-
-def random_order(edges, generator):
-    """Any tree over the edges, in postfix form."""
-    order, depth = [], 0
-    for edge in generator.sample(range(edges), edges):
-        order.append(edge)
-        depth += 1
-        while depth > 1 and generator.random() < 0.5:
-            order.append(None)
-            depth -= 1
-    return order + [None] * (depth - 1)
-
-
-@settings(max_examples=50)
-@given(meshes([nx.Graph]), st.integers(0, 999))
-def test_folding_any_tree_bounds_from_below_and_ends_exact(graph, seed):
-    exact = pg.reliability(graph, 0, 1)
-    pair = Pair.of(take_snapshot(graph, "p").graph, 0, 1)
-    plan = Folding(pair, random_order(len(pair), random.Random(seed)))
-    for light in (0.5, 0.01, 1e-4, 0):
-        proved, _ = plan.solve(light, Budget())
-        assert proved.least_works <= exact * (1 + 1e-14) and proved.most_fails >= 1 - exact - 1e-14
-    assert proved.least_works == pytest.approx(exact, rel=1e-6)
-
-
-def test_finding_the_currents_of_a_wide_graph_obeys_the_time_limit():
-    pair = Pair.of(take_snapshot(nx.random_regular_graph(4, 6000, seed=0), 0.9).graph, 0, 1)
-    with pytest.raises(pg.LimitExceeded):
-        Folding(pair, [], Budget(time_limit=0))
-
-
-def test_folding_loses_less_the_more_states_it_keeps():
-    graph = lattice(9, 9, 0.7)
-    exact = pg.reliability(graph, "0_0", "8_8")
-    pair = Pair.of(take_snapshot(graph, "p").graph, 0, 80)
-    plan = Folding(pair, Job(pair, pair.source, pair.target, Budget()).order())
-    losses = [exact - plan.solve(light, Budget())[0].least_works for light in (1e-2, 1e-4, 1e-6)]
-    assert losses[0] > 4 * losses[1] > 16 * losses[2] > 0
 
 
 @pytest.mark.parametrize("p", [0.9, 0.1, 1 / 3, 1e-9, 1 - 1e-9, 1e-200])

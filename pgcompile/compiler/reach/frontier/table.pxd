@@ -17,6 +17,7 @@ cdef class StateSet:
     cdef int begin_case(self, size_t expected) except -1 nogil
     cdef int number(self, const uint64_t* keys, int count, uint32_t* numbers) except -1 nogil
     cdef int number_of(self, const uint64_t* key) except -1 nogil
+    cdef long long claimed(self) noexcept nogil
     cdef int _number_short(self, const uint64_t* keys, int count, uint32_t* numbers) noexcept nogil
     cdef int _number_long(self, const uint64_t* keys, int count, uint32_t* numbers) noexcept nogil
     cdef size_t _home(self, const uint64_t* key) noexcept nogil

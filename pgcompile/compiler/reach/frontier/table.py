@@ -72,6 +72,10 @@ class StateSet:
         self.number(key, 1, cython.address(number))
         return number
 
+    def claimed(self) -> cython.longlong:
+        """The bytes that the set holds of its budget."""
+        return 8 * self.keys.size() + 4 * self.buckets.size()
+
     def _number_short(
         self,
         keys: cython.pointer[cython.const[uint64_t]],
