@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pgcompile._base.limits import Budget
-from pgcompile.approximate.pair import Pair
+from pgcompile.approximate.two_terminal import Pair
 from pgcompile.network.graph.reduction import Reduction
 
 # Each component adds at most so many roundings to the probability of any state of the result.

@@ -11,12 +11,12 @@ import numpy as np
 
 from pgcompile._base.arrays import Ints
 from pgcompile._base.limits import Budget
+from pgcompile.approximate.anytime.compilation import Job, TooWide, impatient
 from pgcompile.approximate.anytime.detaching import Detaching
 from pgcompile.approximate.anytime.enclosure import Enclosure
-from pgcompile.approximate.anytime.job import Job, TooWide, impatient
 from pgcompile.approximate.anytime.minors import contracted, deleted
 from pgcompile.approximate.anytime.ranking import EdgeRanking
-from pgcompile.approximate.pair import Pair
+from pgcompile.approximate.two_terminal import Pair
 from pgcompile.compiler.reach.decomposition.feasibility import PRODUCT_BYTES
 from pgcompile.errors import MemoryLimitExceeded
 

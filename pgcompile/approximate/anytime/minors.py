@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from pgcompile._base.arrays import Ints
-from pgcompile.approximate.pair import Pair
+from pgcompile.approximate.two_terminal import Pair
 
 
 def deleted(pair: Pair, kept: Ints) -> Pair:

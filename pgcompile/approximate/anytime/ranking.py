@@ -10,8 +10,8 @@ from scipy.sparse.csgraph import dijkstra
 
 from pgcompile._base.arrays import Floats, Ints
 from pgcompile._base.limits import Budget
-from pgcompile.approximate.anytime.survey import CutSurvey, PathSurvey
-from pgcompile.approximate.pair import Pair
+from pgcompile.approximate.anytime.weak_spots import CutSurvey, PathSurvey
+from pgcompile.approximate.two_terminal import Pair
 
 TILT_RATIO = 0.85
 # The corridor starts under this many tilts above 1, where only the likeliest detours are needed.

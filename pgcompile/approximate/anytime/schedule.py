@@ -9,13 +9,13 @@ from math import inf
 import numpy as np
 
 from pgcompile._base.limits import Budget
+from pgcompile.approximate.anytime.compilation import Job, TooWide, impatient
 from pgcompile.approximate.anytime.enclosure import Enclosure
-from pgcompile.approximate.anytime.job import Job, TooWide, impatient
 from pgcompile.approximate.anytime.methods import Method, contracting, deleting, detaching
 from pgcompile.approximate.anytime.ranking import EdgeRanking
 from pgcompile.approximate.bounds import SMALLEST_DOUBLE, UNIT_ROUNDOFF
-from pgcompile.approximate.pair import Pair
 from pgcompile.approximate.reduction import ROUNDINGS_AN_EDGE, reduced
+from pgcompile.approximate.two_terminal import Pair
 from pgcompile.errors import LimitExceeded, MemoryLimitExceeded
 from pgcompile.network.graph.graph import Graph
 from pgcompile.system.inputs.weights import rounding_errors

@@ -16,11 +16,11 @@ from pgcompile._base.arguments import checked_choice, checked_generator
 from pgcompile._base.limits import Budget
 from pgcompile._base.progress import Progress
 from pgcompile._base.workers import Broadcast, run_chunks, worker_count
-from pgcompile.approximate.pair import Pair
 from pgcompile.approximate.reduction import reduced
 from pgcompile.approximate.sampling.estimate import Estimate
 from pgcompile.approximate.sampling.intervals import clopper_pearson, student
 from pgcompile.approximate.sampling.overlooked import chance_of_any, overlooked_sets
+from pgcompile.approximate.sampling.samples import Lanes
 from pgcompile.approximate.sampling.splitting import (
     AIMED_SHARE,
     PILOT_TRIALS,
@@ -29,7 +29,7 @@ from pgcompile.approximate.sampling.splitting import (
     replicate,
     run_pilot,
 )
-from pgcompile.approximate.sampling.worlds import Lanes
+from pgcompile.approximate.two_terminal import Pair
 from pgcompile.errors import InvalidInput, TimeLimitExceeded, WrongType
 from pgcompile.network.graph.edges import Probability
 from pgcompile.network.graph.snapshot import Groups, take_snapshot

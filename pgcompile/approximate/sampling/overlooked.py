@@ -13,8 +13,8 @@ from scipy.sparse.csgraph import breadth_first_order, dijkstra, maximum_flow
 
 from pgcompile._base.arrays import Floats, Ints, Offsets
 from pgcompile._base.limits import Budget
-from pgcompile.approximate.pair import Pair
 from pgcompile.approximate.sampling.splitting import rare_chances
+from pgcompile.approximate.two_terminal import Pair
 from pgcompile.logic.expression import checked_expression, compile_checked
 
 # A set is overlooked if it has this share of the outcome at tilt 1, and so many times less earlier.

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from pgcompile._base.arrays import Floats, Ints
 from pgcompile._base.limits import Budget
-from pgcompile.approximate.pair import Pair
-from pgcompile.approximate.sampling.worlds import Population
+from pgcompile.approximate.sampling.samples import Population
+from pgcompile.approximate.two_terminal import Pair
 
 PILOT_TRIALS = 512
 # The share of the worlds that should survive each step.

@@ -13,10 +13,10 @@ from reference import DATA, rows
 import pgcompile as pg
 from pgcompile._base.limits import Budget
 from pgcompile.approximate.anytime import methods, schedule
+from pgcompile.approximate.anytime.compilation import Job
 from pgcompile.approximate.anytime.enclosure import Enclosure
-from pgcompile.approximate.anytime.job import Job
 from pgcompile.approximate.anytime.minors import contracted, deleted
-from pgcompile.approximate.pair import Pair
+from pgcompile.approximate.two_terminal import Pair
 from pgcompile.network.graph.snapshot import take_snapshot
 
 

@@ -15,10 +15,10 @@ from cython.cimports.libcpp.queue import priority_queue
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.views import FloatView, IntView
-from cython.cimports.pgcompile.approximate.dice import uniform
+from cython.cimports.pgcompile.approximate.splitmix import uniform
 
 from pgcompile._base.arrays import Floats, Ints
-from pgcompile.approximate.pair import Pair
+from pgcompile.approximate.two_terminal import Pair
 
 NONE = cython.declare(cython.int, -1)
 # What it costs a path to cross a failed edge: more than any detour.

@@ -8,10 +8,10 @@ from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.bits import count_bits
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.views import FloatView, IntView
-from cython.cimports.pgcompile.approximate.dice import dice, uniform
+from cython.cimports.pgcompile.approximate.splitmix import dice, uniform
 
 from pgcompile._base.arrays import Floats, Ints
-from pgcompile.approximate.pair import Pair
+from pgcompile.approximate.two_terminal import Pair
 
 LANES = cython.declare(cython.int, 64)
 ALL_LANES = cython.declare(uint64_t, 0xFFFFFFFFFFFFFFFF)
