@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from pgcompile._base.limits import Budget
-from pgcompile.approximate.two_terminal import Pair
+from pgcompile.approximate.two_terminal import TwoTerminal
 from pgcompile.network.graph.reduction import Reduction
 
 # Each component adds at most so many roundings to the probability of any state of the result.
 ROUNDINGS_AN_EDGE = 3
 
 
-def reduced(pair: Pair, budget: Budget) -> Pair:
-    """A pair as reliable but for rounding, from one that `Pair.of` gave."""
+def reduced(pair: TwoTerminal, budget: Budget) -> TwoTerminal:
+    """A pair as reliable but for rounding, from one that `TwoTerminal.of` gave."""
     edges, left = Reduction(pair, pair.source, pair.target, budget).in_place()
     kept = pair.subgraph(np.isin(np.arange(len(pair)), edges))
     weights = np.append(left.weights, kept.weights[len(left.weights) :])

@@ -1,7 +1,7 @@
 from libc.stdint cimport uint64_t
 
 
-cdef inline uint64_t dice(uint64_t counter) noexcept nogil:
+cdef inline uint64_t random_bits(uint64_t counter) noexcept nogil:
     """64 random bits for each value of a counter: the SplitMix64 generator."""
     cdef uint64_t word = counter * 0x9E3779B97F4A7C15ULL
     word = (word ^ (word >> 30)) * 0xBF58476D1CE4E5B9ULL
@@ -11,4 +11,4 @@ cdef inline uint64_t dice(uint64_t counter) noexcept nogil:
 
 cdef inline double uniform(uint64_t counter) noexcept nogil:
     """A random number in [0, 1)."""
-    return <long long>(dice(counter) >> 11) * (1.0 / 9007199254740992.0)
+    return <long long>(random_bits(counter) >> 11) * (1.0 / 9007199254740992.0)

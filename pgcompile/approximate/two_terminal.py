@@ -24,14 +24,14 @@ class Adjacency(NamedTuple):
 
 
 @dataclass(eq=False, kw_only=True)
-class Pair(Graph):
+class TwoTerminal(Graph):
     """A graph with two distinct ends. It has no hidden causes, and only its edges have guards."""
 
     source: int
     target: int
 
     @classmethod
-    def of(cls, graph: Graph, source: int, target: int) -> "Pair":
+    def of(cls, graph: Graph, source: int, target: int) -> "TwoTerminal":
         """Leave out loops, and the edges that lie on no walk that can work."""
         check_indexable(graph.vertices, "nodes")
         check_indexable(3 * len(graph.tails) + len(graph.edge_guards), "guards of edges")
@@ -81,7 +81,7 @@ class Pair(Graph):
         perfect = self.subgraph(self.by_edge(np.maximum, self.failures) == 0)
         return 1.0 if np.isfinite(perfect.hops(backward=False)[self.target]) else None
 
-    def subgraph(self, kept: NDArray[np.bool_]) -> "Pair":
+    def subgraph(self, kept: NDArray[np.bool_]) -> "TwoTerminal":
         """Only the edges that are `kept`, and their guards, numbered afresh."""
         edges, states = self.edge_guards[kept[self.edge_guards[:, 0]]].T
         used = np.zeros(len(self.weights) // 2, bool)
@@ -95,7 +95,7 @@ class Pair(Graph):
             edge_guards=np.column_stack([number[edges], 2 * number[states // 2]]),
         )
 
-    def mapped(self, image: Ints) -> "Pair":
+    def mapped(self, image: Ints) -> "TwoTerminal":
         """With each vertex v replaced by `image[v]`."""
         source, target = image[[self.source, self.target]].tolist()
         tails, heads, vertices = image[self.tails], image[self.heads], int(image.max()) + 1
@@ -103,7 +103,7 @@ class Pair(Graph):
             self, vertices=vertices, source=source, target=target, tails=tails, heads=heads
         )
 
-    def renumbered(self) -> "Pair":
+    def renumbered(self) -> "TwoTerminal":
         """Without lone vertices, and with the rest in order of distance from the source."""
         used = np.unique(np.concatenate([[self.source, self.target], self.tails, self.heads]))
         image = np.zeros(self.vertices, dtype=np.int32)

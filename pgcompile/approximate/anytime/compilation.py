@@ -22,7 +22,7 @@ class TooWide(Exception):
     """Planning was given up."""
 
 
-def impatient(budget: Budget, reports: float) -> Budget:
+def capped(budget: Budget, reports: float) -> Budget:
     """A budget that raises TooWide after so many reports: the planner works longest on the widest.
 
     A budget reports after fixed numbers of steps, so counting reports makes results repeat.
@@ -37,7 +37,7 @@ def impatient(budget: Budget, reports: float) -> Budget:
     return Budget(progress=report)
 
 
-class Job:
+class Compilation:
     """Planned at once, and compiled on demand. `products` is the guessed cost of that."""
 
     def __init__(self, graph: Graph, source: int, target: int, budget: Budget) -> None:

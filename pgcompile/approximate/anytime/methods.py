@@ -11,12 +11,12 @@ import numpy as np
 
 from pgcompile._base.arrays import Ints
 from pgcompile._base.limits import Budget
-from pgcompile.approximate.anytime.compilation import Job, TooWide, impatient
+from pgcompile.approximate.anytime.compilation import Compilation, TooWide, capped
 from pgcompile.approximate.anytime.detaching import Detaching
 from pgcompile.approximate.anytime.enclosure import Enclosure
 from pgcompile.approximate.anytime.minors import contracted, deleted
 from pgcompile.approximate.anytime.ranking import EdgeRanking
-from pgcompile.approximate.two_terminal import Pair
+from pgcompile.approximate.two_terminal import TwoTerminal
 from pgcompile.compiler.reach.decomposition.feasibility import PRODUCT_BYTES
 from pgcompile.errors import MemoryLimitExceeded
 
@@ -51,19 +51,19 @@ SMALLER_SHARE = 1 / 16
 LAST_SHARE = 1e-60
 
 
-def deleting(pair: Pair, ranking: EdgeRanking, budget: Budget) -> Method:
+def deleting(pair: TwoTerminal, ranking: EdgeRanking, budget: Budget) -> Method:
     """Lower bounds, from a corridor of paths."""
     for enclosure, work in _Minors(pair, ranking.by_paths, deleted, budget):
         yield enclosure.from_below(), work
 
 
-def contracting(pair: Pair, ranking: EdgeRanking, budget: Budget) -> Method:
+def contracting(pair: TwoTerminal, ranking: EdgeRanking, budget: Budget) -> Method:
     """Upper bounds, from the likeliest cuts."""
     for enclosure, work in _Minors(pair, ranking.by_cuts, contracted, budget):
         yield enclosure.from_above(), work
 
 
-def detaching(pair: Pair, budget: Budget) -> Method:
+def detaching(pair: TwoTerminal, budget: Budget) -> Method:
     """Lower bounds, from the likely states of the whole graph."""
     if pair.directed or pair.is_guarded:
         return
@@ -84,17 +84,17 @@ def detaching(pair: Pair, budget: Budget) -> Method:
         yield enclosure, DETACHING_WORK * steps
 
 
-def _best_plans(pair: Pair, budget: Budget) -> Iterator[Detaching]:
+def _best_plans(pair: TwoTerminal, budget: Budget) -> Iterator[Detaching]:
     """The best plan so far, after one more try. On a wide graph the tries differ a hundredfold."""
     random = np.random.default_rng(0)
-    job = Job(pair, pair.source, pair.target, budget)
+    job = Compilation(pair, pair.source, pair.target, budget)
     best, products = Detaching(job.links, job.decomposition, budget), job.products
     while True:
         yield best
         order = random.permutation(len(pair))
         weights = pair.weights.reshape(-1, 2)[order].ravel()
         shuffled = replace(pair, tails=pair.tails[order], heads=pair.heads[order], weights=weights)
-        job = Job(shuffled, pair.source, pair.target, budget)
+        job = Compilation(shuffled, pair.source, pair.target, budget)
         if job.products < products:
             plan = Detaching(job.links, job.decomposition, budget)
             if plan.fits:
@@ -106,9 +106,9 @@ class _Minors:
 
     def __init__(
         self,
-        pair: Pair,
+        pair: TwoTerminal,
         rank: Callable[[int], Ints],
-        minor: Callable[[Pair, Ints], Pair],
+        minor: Callable[[TwoTerminal, Ints], TwoTerminal],
         budget: Budget,
     ) -> None:
         self._pair, self._rank, self._minor, self._budget = pair, rank, minor, budget
@@ -134,7 +134,7 @@ class _Minors:
             in_time = TIME_SHARE * rate * budget.seconds_left()
             allowed = min(MORE_PRODUCTS * allowed, ceiling, in_time)
 
-    def _largest(self, order: Ints, allowed: float) -> tuple[int, Job | None]:
+    def _largest(self, order: Ints, allowed: float) -> tuple[int, Compilation | None]:
         """About the most edges whose minor is `allowed`. The search starts near the last count."""
         fits, too_many, best = 0, inf, None
         while fits < len(order) and too_many > NEAR_ENOUGH * fits + 1:
@@ -151,8 +151,8 @@ class _Minors:
                 break
         return fits, best
 
-    def _plan(self, minor: Pair, allowed: float) -> Job | None:
+    def _plan(self, minor: TwoTerminal, allowed: float) -> Compilation | None:
         reports = FIRST_REPORTS + ceil(allowed / PRODUCTS_A_REPORT)
         with suppress(TooWide):
-            return Job(minor, minor.source, minor.target, impatient(self._budget, reports))
+            return Compilation(minor, minor.source, minor.target, capped(self._budget, reports))
         return None

@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import dijkstra
 from pgcompile._base.arrays import Floats, Ints
 from pgcompile._base.limits import Budget
 from pgcompile.approximate.anytime.weak_spots import CutSurvey, PathSurvey
-from pgcompile.approximate.two_terminal import Pair
+from pgcompile.approximate.two_terminal import TwoTerminal
 
 TILT_RATIO = 0.85
 # The corridor starts under this many tilts above 1, where only the likeliest detours are needed.
@@ -26,7 +26,7 @@ EDGE_TOLL = 0.05
 class EdgeRanking:
     """Ranks the edges of a pair that some path joins. More worlds give a better order."""
 
-    def __init__(self, pair: Pair, budget: Budget) -> None:
+    def __init__(self, pair: TwoTerminal, budget: Budget) -> None:
         self._pair = pair
         self._budget = budget
         with np.errstate(divide="ignore"):

@@ -9,13 +9,13 @@ from math import inf
 import numpy as np
 
 from pgcompile._base.limits import Budget
-from pgcompile.approximate.anytime.compilation import Job, TooWide, impatient
+from pgcompile.approximate.anytime.compilation import Compilation, TooWide, capped
 from pgcompile.approximate.anytime.enclosure import Enclosure
 from pgcompile.approximate.anytime.methods import Method, contracting, deleting, detaching
 from pgcompile.approximate.anytime.ranking import EdgeRanking
 from pgcompile.approximate.bounds import SMALLEST_DOUBLE, UNIT_ROUNDOFF
 from pgcompile.approximate.reduction import ROUNDINGS_AN_EDGE, reduced
-from pgcompile.approximate.two_terminal import Pair
+from pgcompile.approximate.two_terminal import TwoTerminal
 from pgcompile.errors import LimitExceeded, MemoryLimitExceeded
 from pgcompile.network.graph.graph import Graph
 from pgcompile.system.inputs.weights import rounding_errors
@@ -74,7 +74,7 @@ def tighten(
         yield Enclosure().meet(exact)
         return
     budget.begin("bounding")
-    pair = Pair.of(graph, source, target)
+    pair = TwoTerminal.of(graph, source, target)
     if (certain := pair.certain_reliability()) is not None:
         yield Enclosure(certain, 1 - certain, certain, 1 - certain)
         return
@@ -104,18 +104,18 @@ def tighten(
 
 def _try_exact(
     graph: Graph, source: int, target: int, budget: Budget, reports: float
-) -> tuple[Enclosure | None, Job | None]:
+) -> tuple[Enclosure | None, Compilation | None]:
     """The exact value if it is cheap, or else the job, if `reports` suffice to plan it."""
     budget.begin("trying for the exact value")
     seconds = EXACT_SHARE * max(budget.seconds_left(), 0.0)
     trial = Budget(seconds, budget.memory_limit, lambda *_: budget.check())
     with suppress(LimitExceeded, TooWide):
-        job = Job(graph, source, target, impatient(trial, reports))
+        job = Compilation(graph, source, target, capped(trial, reports))
         return (job.solve(trial), None) if job.products <= CHEAP_PRODUCTS else (None, job)
     return None, None
 
 
-def _methods(pair: Pair, budget: Budget) -> list[Method]:
+def _methods(pair: TwoTerminal, budget: Budget) -> list[Method]:
     ranking = EdgeRanking(pair, budget)
     return [
         deleting(pair, ranking, budget),

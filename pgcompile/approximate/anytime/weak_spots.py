@@ -18,7 +18,7 @@ from cython.cimports.pgcompile._base.views import FloatView, IntView
 from cython.cimports.pgcompile.approximate.splitmix import uniform
 
 from pgcompile._base.arrays import Floats, Ints
-from pgcompile.approximate.two_terminal import Pair
+from pgcompile.approximate.two_terminal import TwoTerminal
 
 NONE = cython.declare(cython.int, -1)
 # What it costs a path to cross a failed edge: more than any detour.
@@ -50,7 +50,7 @@ class Survey:
     level: vector[cython.int]
     queue: priority_queue[pair[cython.double, cython.int]]
 
-    def __init__(self, graph: Pair, tolls: Floats, budget: Budget) -> None:
+    def __init__(self, graph: TwoTerminal, tolls: Floats, budget: Budget) -> None:
         self.budget = budget
         self.source, self.target = graph.source, graph.target
         self.first, self.neighbours, self.edges = graph.forward
@@ -170,7 +170,7 @@ class CutSurvey(Survey):
     weights: vector[cython.double]
     blamed_in: vector[uint64_t]
 
-    def __init__(self, graph: Pair, strength: Floats, budget: Budget) -> None:
+    def __init__(self, graph: TwoTerminal, strength: Floats, budget: Budget) -> None:
         super().__init__(graph, np.zeros(len(graph)), budget)
         self.directed = graph.directed
         self.first_back, self.neighbours_back, _ = graph.backward

@@ -29,7 +29,7 @@ from pgcompile.approximate.sampling.splitting import (
     replicate,
     run_pilot,
 )
-from pgcompile.approximate.two_terminal import Pair
+from pgcompile.approximate.two_terminal import TwoTerminal
 from pgcompile.errors import InvalidInput, TimeLimitExceeded, WrongType
 from pgcompile.network.graph.edges import Probability
 from pgcompile.network.graph.snapshot import Groups, take_snapshot
@@ -120,7 +120,7 @@ def estimate_reliability(
     worker_count(threads, executor)
     with Budget(time_limit, None, progress) as budget:
         snapshot = take_snapshot(G, probability, node_probability, groups)
-        pair = Pair.of(
+        pair = TwoTerminal.of(
             snapshot.graph, snapshot.number(source, "source"), snapshot.number(target, "target")
         )
         if (certain := pair.certain_reliability()) is not None:
@@ -134,7 +134,7 @@ def estimate_reliability(
 
 @dataclass
 class _Estimator:
-    _pair: Pair
+    _pair: TwoTerminal
     _confidence: float
     _generator: np.random.Generator
     _workers: dict[str, Any]
@@ -224,7 +224,7 @@ class _Estimator:
         return int(self._generator.integers(1 << 64, dtype=np.uint64))
 
 
-def _count_joined(pair: Pair, chunk: tuple[int, int], budget: Budget) -> int:
+def _count_joined(pair: TwoTerminal, chunk: tuple[int, int], budget: Budget) -> int:
     seed, worlds = chunk
     return Lanes(pair, seed, budget).count_joined(worlds)
 

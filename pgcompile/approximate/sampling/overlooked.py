@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import breadth_first_order, dijkstra, maximum_flow
 from pgcompile._base.arrays import Floats, Ints, Offsets
 from pgcompile._base.limits import Budget
 from pgcompile.approximate.sampling.splitting import rare_chances
-from pgcompile.approximate.two_terminal import Pair
+from pgcompile.approximate.two_terminal import TwoTerminal
 from pgcompile.logic.expression import checked_expression, compile_checked
 
 # A set is overlooked if it has this share of the outcome at tilt 1, and so many times less earlier.
@@ -29,7 +29,7 @@ CAPACITY_STEPS = 1024
 
 
 def overlooked_sets(
-    pair: Pair, rare_works: bool, pilot: dict[float, float], budget: Budget
+    pair: TwoTerminal, rare_works: bool, pilot: dict[float, float], budget: Budget
 ) -> list[Ints]:
     """Sets of components. `pilot` has the logarithm of the outcome's probability at each tilt."""
     with np.errstate(divide="ignore"):
@@ -64,7 +64,7 @@ def chance_of_any(sets: list[Ints], rare: Floats, budget: Budget) -> float:
     return compile_checked(expression, rare[used], budget).reliability()
 
 
-def _cheapest_path(pair: Pair, prices: Floats) -> Ints:
+def _cheapest_path(pair: TwoTerminal, prices: Floats) -> Ints:
     """All the guards of the edges on a path."""
     lengths = np.minimum(pair.by_edge(np.add, prices), IMPOSSIBLE) + 1e-9
     # A matrix would add up parallel edges, so keep the shortest of each bundle.
@@ -86,7 +86,7 @@ def _cheapest_path(pair: Pair, prices: Floats) -> Ints:
     return pair.guards[np.isin(_edge_of_guards(pair), kept[used])]
 
 
-def _cheapest_cut(pair: Pair, prices: Floats) -> Ints:
+def _cheapest_cut(pair: TwoTerminal, prices: Floats) -> Ints:
     """The cheapest guard of each edge of a cut."""
     cheapest = np.lexsort((prices[pair.guards], _edge_of_guards(pair)))[pair.first_guard[:-1]]
     guards = pair.guards[cheapest]
@@ -102,5 +102,5 @@ def _cheapest_cut(pair: Pair, prices: Floats) -> Ints:
     return guards[crossing & reached[pair.tails] if pair.directed else crossing]
 
 
-def _edge_of_guards(pair: Pair) -> Offsets:
+def _edge_of_guards(pair: TwoTerminal) -> Offsets:
     return np.repeat(np.arange(len(pair)), np.diff(pair.first_guard))

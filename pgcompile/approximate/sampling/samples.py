@@ -8,10 +8,10 @@ from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.bits import count_bits
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.views import FloatView, IntView
-from cython.cimports.pgcompile.approximate.splitmix import dice, uniform
+from cython.cimports.pgcompile.approximate.splitmix import random_bits, uniform
 
 from pgcompile._base.arrays import Floats, Ints
-from pgcompile.approximate.two_terminal import Pair
+from pgcompile.approximate.two_terminal import TwoTerminal
 
 LANES = cython.declare(cython.int, 64)
 ALL_LANES = cython.declare(uint64_t, 0xFFFFFFFFFFFFFFFF)
@@ -34,7 +34,7 @@ class Searcher:
     guards: IntView
     counter: uint64_t
 
-    def __init__(self, pair: Pair, seed: int, budget: Budget) -> None:
+    def __init__(self, pair: TwoTerminal, seed: int, budget: Budget) -> None:
         self.budget = budget
         self.source, self.target = pair.source, pair.target
         self.first, self.heads, self.edges = pair.forward
@@ -56,7 +56,7 @@ class Lanes(Searcher):
     lowest: cython.int
     highest: cython.int
 
-    def __init__(self, pair: Pair, seed: int, budget: Budget) -> None:
+    def __init__(self, pair: TwoTerminal, seed: int, budget: Budget) -> None:
         super().__init__(pair, seed, budget)
         self.probabilities = pair.probabilities
         self.works.resize(len(pair.probabilities))
@@ -139,7 +139,7 @@ class Lanes(Searcher):
         equal: uint64_t = ALL_LANES
         while equal and probability > 0:
             self.counter += 1
-            digits: uint64_t = dice(self.counter)
+            digits: uint64_t = random_bits(self.counter)
             probability *= 2
             if probability >= 1:
                 probability -= 1
@@ -179,7 +179,7 @@ class Population(Searcher):
     search: uint64_t
     stacks: vector[vector[cython.int]]
 
-    def __init__(self, pair: Pair, rare_works: bool, seed: int, budget: Budget) -> None:
+    def __init__(self, pair: TwoTerminal, rare_works: bool, seed: int, budget: Budget) -> None:
         super().__init__(pair, seed, budget)
         self.rare_works = rare_works
         self.first_back, self.heads_back, self.edges_back = pair.backward

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from pgcompile._base.arrays import Floats, Ints
 from pgcompile._base.limits import Budget
 from pgcompile.approximate.sampling.samples import Population
-from pgcompile.approximate.two_terminal import Pair
+from pgcompile.approximate.two_terminal import TwoTerminal
 
 PILOT_TRIALS = 512
 # The share of the worlds that should survive each step.
@@ -24,14 +24,14 @@ FEWEST_SURVIVORS = 50
 class Runs(NamedTuple):
     """What all the runs of one call share."""
 
-    pair: Pair
+    pair: TwoTerminal
     rare_works: bool
     tilts: list[float]
     # A world counts only if none of these sets of components is wholly in its rare state.
     excluded: list[Ints]
 
 
-def run_pilot(pair: Pair, rare_works: bool, seed: int, budget: Budget) -> dict[float, float]:
+def run_pilot(pair: TwoTerminal, rare_works: bool, seed: int, budget: Budget) -> dict[float, float]:
     """Rising tilts that end at 1, each with about the logarithm of the outcome's probability.
 
     The rare outcome must be possible.
@@ -68,5 +68,5 @@ def replicate(runs: Runs, chunk: tuple[int, int], budget: Budget) -> tuple[float
         return product, product * (population.share_without(runs.excluded) if runs.excluded else 1)
 
 
-def rare_chances(pair: Pair, rare_works: bool) -> Floats:
+def rare_chances(pair: TwoTerminal, rare_works: bool) -> Floats:
     return pair.probabilities if rare_works else pair.failures

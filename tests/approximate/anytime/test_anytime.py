@@ -13,10 +13,10 @@ from reference import DATA, rows
 import pgcompile as pg
 from pgcompile._base.limits import Budget
 from pgcompile.approximate.anytime import methods, schedule
-from pgcompile.approximate.anytime.compilation import Job
+from pgcompile.approximate.anytime.compilation import Compilation
 from pgcompile.approximate.anytime.enclosure import Enclosure
 from pgcompile.approximate.anytime.minors import contracted, deleted
-from pgcompile.approximate.two_terminal import Pair
+from pgcompile.approximate.two_terminal import TwoTerminal
 from pgcompile.network.graph.snapshot import take_snapshot
 
 
@@ -81,10 +81,10 @@ def test_every_step_on_a_mesh_holds_the_compiled_value(data):
 def test_any_minor_bounds_the_enumerated_value(data):
     graph = data.draw(graphs(max_nodes=5, max_edges=8).filter(lambda graph: len(graph) > 1))
     options = data.draw(risks(graph, max_nodes=2, max_groups=1))
-    pair = Pair.of(take_snapshot(graph, "p", **options).graph, 0, 1)
+    pair = TwoTerminal.of(take_snapshot(graph, "p", **options).graph, 0, 1)
     kept = [edge for edge in range(len(pair)) if data.draw(st.booleans())]
     minors = deleted(pair, kept), contracted(pair, kept)
-    below, above = (Job(m, m.source, m.target, Budget()).solve(Budget()) for m in minors)
+    below, above = (Compilation(m, m.source, m.target, Budget()).solve(Budget()) for m in minors)
     assert below.least_works <= supply_reliability(graph, [0], [1], **options) <= above.most_works
 
 
