@@ -86,20 +86,26 @@ def only_decisions(leaves: Leaves, nodes: Nodes, root: int, budget: Budget) -> b
     decided_at: cython.uint[::1] = np.zeros(nodes.first, dtype=np.uint32)
     used: cython.uchar[::1] = np.zeros(len(nodes), dtype=np.uint8)
     view: NodeView = NodeView(nodes, budget)
+    # In local variables, these are not read again after each byte that the loop stores.
+    start, left, right, first = view.start, view.left, view.right, view.first
     top: cython.Py_ssize_t = root
     used[top] = True
     with cython.nogil:
-        for node in range(top, view.first - 1, -1):
+        for node in range(top, first - 1, -1):
             if not used[node]:
                 continue
-            begin, end = view.begin(node), view.end(node)
+            begin: cython.Py_ssize_t = start[node - first]
+            end: cython.Py_ssize_t = start[node - first + 1]
             for product in range(begin, end):
-                leaf = view.left[product]
-                used[leaf] = used[view.right[product]] = True
+                leaf = left[product]
+                used[leaf] = used[right[product]] = True
                 if end - begin == 1:
                     break
-                fresh: cython.bint = leaf < view.first and decided_at[leaf] != node
-                if not fresh or choice_of[leaf] != choice_of[view.left[begin]]:
+                if (
+                    leaf >= first
+                    or choice_of[leaf] != choice_of[left[begin]]
+                    or decided_at[leaf] == node
+                ):
                     with cython.gil:
                         return False
                 decided_at[leaf] = node

@@ -25,17 +25,21 @@ def forward(nodes: Nodes, leaf_values: Floats, budget: Budget) -> Floats:
     """Evaluate in doubles, which may underflow or overflow."""
     values = _with_leaves(nodes, leaf_values)
     view: NodeView = NodeView(nodes, budget)
+    left, right = view.left, view.right
     value: cython.double[::1] = values
-    done = view.first
+    # A node costs so little here that `view.begin` and a poll for each would slow the pass.
+    product: cython.Py_ssize_t
+    done: cython.Py_ssize_t = 0
+    start, first, count = view.start, view.first, view.stop - view.first
     with cython.nogil:
-        while done < view.stop:
-            stop = min(done + NODES_BETWEEN_POLLS, view.stop)
-            for node in range(done, stop):
+        while done < count:
+            stop = min(done + NODES_BETWEEN_POLLS, count)
+            for inner in range(done, stop):
                 total = 0.0
-                for product in range(view.begin(node), view.end(node)):
-                    total += value[view.left[product]] * value[view.right[product]]
-                value[node] = total
-            budget.poll(view.end(stop - 1) - view.begin(done))
+                for product in range(start[inner], start[inner + 1]):
+                    total += value[left[product]] * value[right[product]]
+                value[first + inner] = total
+            budget.poll(start[stop] - start[done])
             done = stop
     return values
 
@@ -48,6 +52,7 @@ def forward_scaled(
     exponents = narrow.astype(np.int64)
     exponents[FIRST_LEAF : nodes.first] += leaf_exponents
     view: NodeView = NodeView(nodes, budget)
+    left, right = view.left, view.right
     mantissa: cython.double[::1] = mantissas
     exponent: cython.longlong[::1] = exponents
     shift: cython.int = 0
@@ -56,8 +61,8 @@ def forward_scaled(
             total: cython.double = 0.0
             scale: cython.longlong = 0
             for product in range(view.begin(node), view.end(node)):
-                left, right = view.left[product], view.right[product]
-                term, places = mantissa[left] * mantissa[right], exponent[left] + exponent[right]
+                a, b = left[product], right[product]
+                term, places = mantissa[a] * mantissa[b], exponent[a] + exponent[b]
                 add_scaled(cython.address(total), cython.address(scale), term, places)
             mantissa[node] = frexp(total, cython.address(shift))
             exponent[node] = scale + shift
@@ -70,12 +75,13 @@ def forward_max(nodes: Nodes, leaf_logs: Floats, budget: Budget) -> Floats:
     values = _with_leaves(nodes, leaf_logs)
     values[:FIRST_LEAF] = -np.inf, 0.0
     view: NodeView = NodeView(nodes, budget)
+    left, right = view.left, view.right
     value: cython.double[::1] = values
     with cython.nogil:
         for node in range(view.first, view.stop):
             best: cython.double = -INFINITY
             for product in range(view.begin(node), view.end(node)):
-                best = max(best, value[view.left[product]] + value[view.right[product]])
+                best = max(best, value[left[product]] + value[right[product]])
             value[node] = best
             view.spend(node, 1)
     return values
@@ -92,21 +98,23 @@ def forward_exact(nodes: Nodes, leaf_values: Sequence[Any], root: int, budget: B
     values: list[Any] = [None] * len(nodes)
     values[: nodes.first] = [0, 1, *leaf_values]
     view: NodeView = NodeView(nodes, budget)
+    left, right = view.left, view.right
     stop: cython.Py_ssize_t = root + 1
     for node in range(view.first, stop):
         if not last[node]:
             continue
+        begin, end = view.begin(node), view.end(node)
         total: Any = None
-        for product in range(view.begin(node), view.end(node)):
-            term = values[view.left[product]] * values[view.right[product]]
+        for product in range(begin, end):
+            term = values[left[product]] * values[right[product]]
             total = term if total is None else total + term
             budget.poll(OBJECT_STEPS)
         values[node] = total
-        for product in range(view.begin(node), view.end(node)):
-            if last[view.left[product]] == node:
-                values[view.left[product]] = None
-            if last[view.right[product]] == node:
-                values[view.right[product]] = None
+        for product in range(begin, end):
+            if last[left[product]] == node:
+                values[left[product]] = None
+            if last[right[product]] == node:
+                values[right[product]] = None
     budget.release(12 * len(nodes))
     return values[root]
 
@@ -120,16 +128,17 @@ def last_readers(nodes: Nodes, root: int, budget: Budget) -> Indices:
     readers[root] = root
     last: cython.uint[::1] = readers
     view: NodeView = NodeView(nodes, budget)
+    left, right = view.left, view.right
     top: cython.Py_ssize_t = root
     with cython.nogil:
         for node in range(top, view.first - 1, -1):
             if not last[node]:
                 continue
             for product in range(view.begin(node), view.end(node)):
-                if not last[view.left[product]]:
-                    last[view.left[product]] = node
-                if not last[view.right[product]]:
-                    last[view.right[product]] = node
+                if not last[left[product]]:
+                    last[left[product]] = node
+                if not last[right[product]]:
+                    last[right[product]] = node
             view.spend(node, 1)
     return readers
 
