@@ -9,9 +9,9 @@ from pgcompile._base.arrays import Floats, Offsets
 from pgcompile._base.limits import Budget
 from pgcompile._base.processor import has_underflowed, set_underflowed
 from pgcompile.circuit.circuit import Circuit
-from pgcompile.circuit.evaluate.steps import Steps
-from pgcompile.circuit.evaluate.walk import LINES_AT_ONCE, evaluate_lines, evaluate_pair
 from pgcompile.circuit.nodes import FALSE, TRUE
+from pgcompile.circuit.pairs.forward import LINES_AT_ONCE, evaluate_lines, evaluate_pair
+from pgcompile.circuit.pairs.layers import Steps
 from pgcompile.circuit.passes.restrict import restrict
 from pgcompile.system.evaluate.batches import CHUNKS_A_WORKER, Subquery, once
 from pgcompile.system.evaluate.evaluator import Structure

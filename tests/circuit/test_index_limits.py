@@ -12,9 +12,9 @@ from pgcompile._base.limits import Budget
 from pgcompile.circuit import nodes
 from pgcompile.circuit.complement import with_complement
 from pgcompile.circuit.cutsets import zdd
-from pgcompile.circuit.evaluate.steps import Steps
-from pgcompile.circuit.evaluate.walk import evaluate_lines, evaluate_pair
 from pgcompile.circuit.nodes import Nodes
+from pgcompile.circuit.pairs.forward import evaluate_lines, evaluate_pair
+from pgcompile.circuit.pairs.layers import Steps
 from pgcompile.circuit.passes.derivative import differentiate
 
 TOO_LARGE = "nodes or products"

@@ -8,9 +8,9 @@ from reference import DATA, rows
 
 import pgcompile as pg
 from pgcompile._base.limits import Budget
-from pgcompile.circuit.evaluate.steps import Steps
-from pgcompile.circuit.evaluate.walk import evaluate_lines, evaluate_pair
 from pgcompile.circuit.nodes import Nodes
+from pgcompile.circuit.pairs.forward import evaluate_lines, evaluate_pair
+from pgcompile.circuit.pairs.layers import Steps
 
 
 def close(expected):

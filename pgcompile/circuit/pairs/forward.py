@@ -14,7 +14,7 @@ from cython.cimports.libcpp.queue import priority_queue
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.views import FloatView
-from cython.cimports.pgcompile.circuit.evaluate.steps import (
+from cython.cimports.pgcompile.circuit.pairs.layers import (
     BOTH,
     SOURCE,
     TARGET,

@@ -26,7 +26,7 @@ from pgcompile.circuit.nodes import FALSE, Nodes
 from pgcompile.errors import CheckFailed
 
 if TYPE_CHECKING:
-    from cython.cimports.pgcompile.circuit.evaluate.steps import (
+    from cython.cimports.pgcompile.circuit.pairs.layers import (
         BOTH,
         SOURCE,
         TARGET,

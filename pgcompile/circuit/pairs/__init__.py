@@ -1,0 +1,1 @@
+"""Evaluate a circuit that serves many pairs of a source and a target."""
