@@ -236,7 +236,7 @@ class Network(Compiled):
         batch = rows if isinstance(rows, Rows) else Rows(rows[None])
         if workers.run_here(batch):
             # On this thread Ctrl-C can stop the sorting of the steps.
-            self._pairs.value.steps()
+            self._pairs.value.layers()
         cost = self._circuit.size * width // (len(subqueries) * max(self._pairs.value.counts) or 1)
         answers = answer_rows(self._pairs, Query(question, subqueries, width, cost), batch, workers)
         return answers if batch is rows else answers[0]

@@ -10,8 +10,9 @@ from pgcompile._base.limits import Budget
 from pgcompile._base.processor import has_underflowed, set_underflowed
 from pgcompile.circuit.circuit import Circuit
 from pgcompile.circuit.nodes import FALSE, TRUE
-from pgcompile.circuit.pairs.forward import LINES_AT_ONCE, evaluate_lines, evaluate_pair
-from pgcompile.circuit.pairs.layers import Steps
+from pgcompile.circuit.pairs.backward import LINES_AT_ONCE, evaluate_lines
+from pgcompile.circuit.pairs.forward import evaluate_pair
+from pgcompile.circuit.pairs.layers import LayeredCircuit
 from pgcompile.circuit.passes.restrict import restrict
 from pgcompile.system.evaluate.batches import CHUNKS_A_WORKER, Subquery, once
 from pgcompile.system.evaluate.evaluator import Structure
@@ -52,10 +53,10 @@ class Pairs:
         return Pairs, (self.circuit, self.counts)
 
     @once
-    def steps(self) -> Steps:
+    def layers(self) -> LayeredCircuit:
         sources, targets = self._marks
         with Budget() as budget:
-            return Steps(self.circuit._nodes, self._roots, sources, targets, budget)
+            return LayeredCircuit(self.circuit._nodes, self._roots, sources, targets, budget)
 
     def outcomes(self, source: int, target: int) -> Outcomes:
         if any(self._marks):
@@ -66,7 +67,7 @@ class Pairs:
         return [side * self._marks[SOURCES] + end] if self._marks[side] else []
 
     def roots(self, marks: list[int], weights: Floats, budget: Budget) -> list[float]:
-        return evaluate_pair(self.steps(), self._unmarked(weights, budget), marks, budget)
+        return evaluate_pair(self.layers(), self._unmarked(weights, budget), marks, budget)
 
     def restricted(self, marks: list[int]) -> Structure:
         fixed = np.tile(np.array([FALSE, TRUE], np.uint32), (sum(self._marks), 1))
@@ -113,7 +114,7 @@ class Pairs:
     def _roots_of(self, lines: Lines, weights: Floats, budget: Budget) -> Floats:
         """Both roots for each pair. This does no arithmetic in numpy, and so keeps the flag."""
         budget.check()
-        (side, ends, others), steps = lines, self.steps()
+        (side, ends, others), layers = lines, self.layers()
         everyone = range(self.counts[1 - side])
         unmarked = self._unmarked(weights, budget)
         found: list[Any] = [None] * len(ends)
@@ -124,10 +125,10 @@ class Pairs:
                 long.append(line)
             else:
                 picks = (self.marks(side, end) + self.marks(1 - side, other) for other in some)
-                found[line] = [evaluate_pair(steps, unmarked, marks, budget) for marks in picks]
+                found[line] = [evaluate_pair(layers, unmarked, marks, budget) for marks in picks]
         if long:
             marks = [self.marks(side, ends[line]) for line in long]
-            roots = evaluate_lines(steps, unmarked, marks, side == SOURCES, budget)
+            roots = evaluate_lines(layers, unmarked, marks, side == SOURCES, budget)
             for line, whole in zip(long, roots, strict=True):
                 found[line] = whole if others is None else whole[others[line]]
         return np.concatenate(found)
@@ -141,7 +142,7 @@ class Pairs:
         if latest is not None and latest[0] == key:
             set_underflowed(latest[2])
             return latest[1]
-        program = self.steps().unmarked
+        program = self.layers().unmarked
         set_underflowed(False)
         values = program.run(weights, budget)
         self._latest = key, values, has_underflowed()
@@ -149,7 +150,7 @@ class Pairs:
 
 
 class PairOutcomes(Outcomes):
-    """One pair. A single query walks the whole circuit's steps, and the rest use a copy."""
+    """One pair. A single query reads the whole circuit's layers, and the rest use a copy."""
 
     def __init__(self, pairs: Pairs, source: int, target: int) -> None:
         super().__init__(pairs.circuit)

@@ -13,8 +13,9 @@ from pgcompile.circuit import nodes
 from pgcompile.circuit.complement import with_complement
 from pgcompile.circuit.cutsets import zdd
 from pgcompile.circuit.nodes import Nodes
-from pgcompile.circuit.pairs.forward import evaluate_lines, evaluate_pair
-from pgcompile.circuit.pairs.layers import Steps
+from pgcompile.circuit.pairs.backward import evaluate_lines
+from pgcompile.circuit.pairs.forward import evaluate_pair
+from pgcompile.circuit.pairs.layers import LayeredCircuit
 from pgcompile.circuit.passes.derivative import differentiate
 
 TOO_LARGE = "nodes or products"
@@ -88,7 +89,7 @@ def test_minimal_sets_stop_at_the_limit_of_their_zdd():
 
 
 @pytest.mark.parametrize("copies", [2**16 - 1, 2**16, 2**16 + 1, 2**17 + 1])
-def test_a_sum_and_a_page_go_on_past_16_bits(copies):
+def test_a_sum_and_an_input_layer_go_on_past_16_bits(copies):
     # The root is a source's mark times each of many copies of an edge: the last fails, and the
     # others work.
     source, works, fails = 4, 2, 3
@@ -99,8 +100,8 @@ def test_a_sum_and_a_page_go_on_past_16_bits(copies):
         np.r_[[1] * copies, 6 : 6 + copies].astype(np.uint32),
     )
     budget = Budget()
-    steps = Steps(circuit, [6 + copies, 0], 1, 0, budget)
-    pages = steps.unmarked.run(np.array([0.25, 0.75]), budget)
+    layers = LayeredCircuit(circuit, [6 + copies, 0], 1, 0, budget)
+    inputs = layers.unmarked.run(np.array([0.25, 0.75]), budget)
     expected = [0.25 * (copies - 1) + 0.75, 0.0]
-    assert evaluate_pair(steps, pages, [0], budget) == expected
-    assert evaluate_lines(steps, pages, [[]], False, budget).tolist() == [[expected]]
+    assert evaluate_pair(layers, inputs, [0], budget) == expected
+    assert evaluate_lines(layers, inputs, [[]], False, budget).tolist() == [[expected]]

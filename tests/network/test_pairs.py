@@ -9,8 +9,9 @@ from reference import DATA, rows
 import pgcompile as pg
 from pgcompile._base.limits import Budget
 from pgcompile.circuit.nodes import Nodes
-from pgcompile.circuit.pairs.forward import evaluate_lines, evaluate_pair
-from pgcompile.circuit.pairs.layers import Steps
+from pgcompile.circuit.pairs.backward import evaluate_lines
+from pgcompile.circuit.pairs.forward import evaluate_pair
+from pgcompile.circuit.pairs.layers import LayeredCircuit
 
 
 def close(expected):
@@ -54,7 +55,7 @@ def test_a_matrix_agrees_with_circuits_for_single_pairs(directed, ends):
         assert [matrix[row, column], net.reliability(*pair)] == close([expected] * 2)
 
 
-def test_more_nodes_side_by_side_than_a_group_holds():
+def test_more_nodes_side_by_side_than_a_layer_holds():
     # A source's mark times an edge, in 70,000 copies that the two roots then add up.
     copies, source, other, works, fails = 70_000, 4, 6, 2, 3
     left = np.repeat([works, fails], copies // 2)
@@ -66,11 +67,11 @@ def test_more_nodes_side_by_side_than_a_group_holds():
         np.r_[right, [1] * copies].astype(np.uint32),
     )
     budget = Budget()
-    steps = Steps(nodes, [8 + copies, 9 + copies], 2, 0, budget)
-    pages = steps.unmarked.run(np.array([0.25, 0.75]), budget)
+    layers = LayeredCircuit(nodes, [8 + copies, 9 + copies], 2, 0, budget)
+    inputs = layers.unmarked.run(np.array([0.25, 0.75]), budget)
     expected = [0.25 * copies / 4, 0.75 * copies / 4]
-    assert evaluate_pair(steps, pages, [1], budget) == expected
-    assert evaluate_lines(steps, pages, [[]], False, budget).tolist() == [[expected] * 2]
+    assert evaluate_pair(layers, inputs, [1], budget) == expected
+    assert evaluate_lines(layers, inputs, [[]], False, budget).tolist() == [[expected] * 2]
 
 
 def test_a_batch_adds_a_first_axis():

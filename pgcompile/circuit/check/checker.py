@@ -96,16 +96,13 @@ def only_decisions(leaves: Leaves, nodes: Nodes, root: int, budget: Budget) -> b
                 continue
             begin: cython.Py_ssize_t = start[node - first]
             end: cython.Py_ssize_t = start[node - first + 1]
+            head = left[begin]
             for product in range(begin, end):
                 leaf = left[product]
                 used[leaf] = used[right[product]] = True
                 if end - begin == 1:
                     break
-                if (
-                    leaf >= first
-                    or choice_of[leaf] != choice_of[left[begin]]
-                    or decided_at[leaf] == node
-                ):
+                if leaf >= first or choice_of[leaf] != choice_of[head] or decided_at[leaf] == node:
                     with cython.gil:
                         return False
                 decided_at[leaf] = node

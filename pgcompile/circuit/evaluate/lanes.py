@@ -1,6 +1,6 @@
 # distutils: language = c++
 # cython: infer_types=True
-"""Run a program on many rows, LANES of them side by side in each slot.
+"""NodeRun a program on many rows, LANES of them side by side in each slot.
 
 setup.py also builds this file as `lanes_avx2` and `lanes_avx512`, where the compiler turns each
 loop over the lanes into a few vector instructions. All builds give the same bits.
@@ -29,9 +29,6 @@ def run(batch: Batch, budget: Budget) -> None:
             done += LANES
 
 
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
 def _set_constants(program: Program, value: cython.p_double) -> cython.int:
     for lane in range(LANES):
         value[lane], value[LANES + lane] = 0.0, 1.0
@@ -40,9 +37,6 @@ def _set_constants(program: Program, value: cython.p_double) -> cython.int:
     return 0
 
 
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
 def _read_rows(batch: Batch, first: cython.Py_ssize_t) -> cython.int:
     """Lanes past the end of the batch repeat its last row."""
     columns: cython.Py_ssize_t = batch.columns
@@ -65,10 +59,6 @@ def _read_rows(batch: Batch, first: cython.Py_ssize_t) -> cython.int:
     return 0
 
 
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
 def _add_up(
     value: cython.p_double,
     target: Targets,
@@ -93,9 +83,6 @@ def _add_up(
     return 0
 
 
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
 def _write_answers(batch: Batch, first: cython.Py_ssize_t) -> cython.int:
     width: cython.Py_ssize_t = batch.program.outputs.size()
     lanes: cython.Py_ssize_t = min(batch.count - first, LANES)
@@ -106,9 +93,5 @@ def _write_answers(batch: Batch, first: cython.Py_ssize_t) -> cython.int:
     return 0
 
 
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
 def _slot(value: cython.p_double, slot: cython.uint) -> cython.p_double:
     return value + cython.cast(cython.size_t, slot) * LANES

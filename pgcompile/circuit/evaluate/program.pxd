@@ -1,7 +1,9 @@
 cimport cython
+from libc.stdint cimport int64_t
 from libcpp.vector cimport vector
 
 from pgcompile._base.limits cimport Budget
+from pgcompile.circuit.view cimport NodeView
 
 cdef enum:
     # The rows of a batch that are evaluated side by side.
@@ -11,16 +13,19 @@ cdef enum:
 
 ctypedef const unsigned int* Targets
 ctypedef const unsigned long long* Factors
+# A node's depth in its window, its number of products and its place there, in 16, 32 and 16 bits.
+# It is one word so that numpy can sort it with vector instructions.
+ctypedef unsigned long long SortKey
 
 # Nodes in a row that have the same number of products, and do not read each other.
-cdef struct Run:
+cdef struct NodeRun:
     unsigned int nodes, length
 
 
 @cython.final
 cdef class Program:
     cdef readonly Py_ssize_t inputs, slots, size
-    cdef vector[Run] runs
+    cdef vector[NodeRun] runs
     cdef vector[double] constants
     # Slots: of each output, of each node, and of each product (the left one in the low half).
     cdef vector[unsigned int] outputs
@@ -36,7 +41,7 @@ ctypedef int (*AddUp)(double*, Targets, Factors, size_t, size_t) noexcept nogil
 cdef inline int sweep(
     Program program, double* value, AddUp add_up, size_t steps_a_product, Budget budget
 ) except -1 nogil:
-    """Run a program. The compiler inlines this into each caller, and `add_up` into this."""
+    """NodeRun a program. The compiler inlines this into each caller, and `add_up` into this."""
     cdef Targets target = program.targets
     cdef Factors factor = program.factors
     cdef size_t index, nodes, length
@@ -67,3 +72,27 @@ cdef class Batch:
     cdef double* answers
     cdef double* values
     cdef object arrays
+
+
+@cython.final
+cdef class _Assembler(NodeView):
+    # The slot of each node, the number of slots so far, and those that are free again.
+    cdef unsigned int[::1] slot
+    cdef unsigned int slots
+    cdef vector[unsigned int] spare
+    cdef vector[NodeRun] runs
+    cdef unsigned int[::1] targets
+    cdef unsigned long long[::1] factors
+    # The first node and the first product written so far.
+    cdef Py_ssize_t position, product
+
+    cdef inline int64_t slot_of(self, unsigned int node) except -1 nogil
+    cdef int _rank(self, size_t lowest, Py_ssize_t size, SortKey* key) except -1 nogil
+    cdef int _write_window(self, size_t lowest, Py_ssize_t size, SortKey* key) except -1 nogil
+    cdef inline int _write_node(self, Py_ssize_t node) except -1 nogil
+
+
+cdef int _add_up(
+    double* value, Targets target, Factors factor, size_t nodes, size_t length
+) noexcept nogil
+cdef double _term(double* value, unsigned long long factors) noexcept nogil

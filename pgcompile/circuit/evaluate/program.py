@@ -12,12 +12,14 @@ from typing import TYPE_CHECKING, Any
 
 import cython
 import numpy as np
+from cython.cimports.libc.stdint import int64_t
 from cython.cimports.libcpp.algorithm import reverse
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.processor import prefetch
 from cython.cimports.pgcompile._base.vectors import to_array
-from cython.cimports.pgcompile._base.views import FloatView, IndexView
+from cython.cimports.pgcompile._base.views import FloatView
+from cython.cimports.pgcompile.circuit.view import NodeView
 
 from pgcompile._base.arrays import Floats
 from pgcompile.circuit.nodes import FIRST_LEAF, Nodes
@@ -27,12 +29,13 @@ if TYPE_CHECKING:
         FETCH_AHEAD,
         LANES,
         Factors,
-        Run,
+        NodeRun,
+        SortKey,
         Targets,
         sweep,
     )
 
-# Nodes change places only within a window, which keeps a value's readers near it.
+# Nodes are reordered only within a window of this many, which keeps a value's readers near it.
 WINDOW = cython.declare(cython.Py_ssize_t, 4096)
 NO_SLOT = cython.declare(cython.uint, 0xFFFFFFFF)
 CACHE_LINE = 64
@@ -53,28 +56,25 @@ class Program:
     The first `inputs` leaves take the weights of each run, and the others the `constants`.
     """
 
-    if TYPE_CHECKING:
-        runs: Any
-        constants: Any
-        outputs: Any
-
     def __init__(
         self, nodes: Nodes, constants: Floats, outputs: Sequence[int], budget: Budget
     ) -> None:
         budget.claim(36 * len(nodes) + 8 * len(nodes.left))
         self.inputs: int = nodes.first - FIRST_LEAF - len(constants)
+        self.constants, self.outputs = vector[cython.double](), vector[cython.uint]()
+        self.runs = vector[NodeRun]()
         for constant in constants.tolist():
             self.constants.push_back(constant)
-        writer: _Writer = _Writer(nodes, budget)
+        assembler: _Assembler = _Assembler(nodes, budget)
         for output in outputs:
-            self.outputs.push_back(writer.slot_of(output))
-        writer.write()
-        self.runs.swap(writer.runs)
-        self.slots: int = writer.slots
-        self.size: int = len(nodes.left) - writer.product
-        self.arrays = writer.targets, writer.factors
-        self.targets = cython.address(writer.targets[writer.position])
-        self.factors = cython.address(writer.factors[writer.product])
+            self.outputs.push_back(assembler.slot_of(output))
+        assembler.write()
+        self.runs.swap(assembler.runs)
+        self.slots: int = assembler.slots
+        self.size: int = len(nodes.left) - assembler.product
+        self.arrays = assembler.targets, assembler.factors
+        self.targets = cython.address(assembler.targets[assembler.position])
+        self.factors = cython.address(assembler.factors[assembler.product])
 
     def run(self, weights: FloatView, budget: Budget) -> Floats:
         """The outputs for one row of weights."""
@@ -97,10 +97,6 @@ class Program:
         return to_array(answers)
 
 
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
 def _add_up(
     value: cython.p_double,
     target: Targets,
@@ -131,10 +127,6 @@ def _add_up(
     return 0
 
 
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
 def _term(value: cython.p_double, factors: cython.ulonglong) -> cython.double:
     return value[cython.cast(cython.uint, factors)] * value[factors >> 32]
 
@@ -157,8 +149,8 @@ class Batch:
         given: FloatView = _readable(rows).reshape(-1)
         results = np.empty((self.count, width))
         answers: cython.double[::1] = results.reshape(-1)
-        room = np.empty(LANES * program.slots + CACHE_LINE)
-        values: cython.double[::1] = room[-room.ctypes.data % CACHE_LINE // room.itemsize :]
+        memory = np.empty(LANES * program.slots + CACHE_LINE)
+        values: cython.double[::1] = memory[-memory.ctypes.data % CACHE_LINE // memory.itemsize :]
         self.arrays = results, given, values
         self.rows = cython.address(given[0]) if given.shape[0] else cython.NULL
         self.answers = cython.address(answers[0]) if answers.shape[0] else cython.NULL
@@ -171,28 +163,12 @@ class Batch:
 
 @cython.final
 @cython.cclass
-class _Writer:
+class _Assembler(NodeView):
     """Writes a program from its end: a node gets its slot from its last reader."""
 
-    budget: Budget
-    first: cython.Py_ssize_t
-    start: IndexView
-    left: IndexView
-    right: IndexView
-    slot: cython.uint[::1]
-    slots: cython.uint
-    spare: vector[cython.uint]
-    runs: vector[Run]
-    targets: cython.uint[::1]
-    factors: cython.ulonglong[::1]
-    # The first node and the first product written so far.
-    position: cython.Py_ssize_t
-    product: cython.Py_ssize_t
-
     def __init__(self, nodes: Nodes, budget: Budget) -> None:
-        self.budget = budget
-        self.first = self.slots = nodes.first
-        self.start, self.left, self.right = nodes.start, nodes.left, nodes.right
+        super().__init__(nodes, budget)
+        self.slots = nodes.first
         slot = np.full(len(nodes), NO_SLOT, dtype=np.uint32)
         slot[: nodes.first] = np.arange(nodes.first)
         self.slot = slot
@@ -200,11 +176,7 @@ class _Writer:
         self.targets = np.empty(self.position + 1, dtype=np.uint32)
         self.factors = np.empty(self.product + 1, dtype=np.uint64)
 
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(-1)
-    def slot_of(self, node: cython.uint) -> cython.longlong:
+    def slot_of(self, node: cython.uint) -> int64_t:
         if self.slot[node] == NO_SLOT:
             if self.spare.empty():
                 self.slot[node] = self.slots
@@ -221,60 +193,49 @@ class _Writer:
         begin: cython.Py_ssize_t
         for begin in reversed(range(0, count, WINDOW)):
             size: cython.Py_ssize_t = min(WINDOW, count - begin)
-            self._rank(begin, size, cython.address(key[0]))
+            self._rank(self.first + begin, size, cython.address(key[0]))
             keys[:size].sort()
             with cython.nogil:
-                self._write_window(begin, size, cython.address(key[0]))
+                self._write_window(self.first + begin, size, cython.address(key[0]))
         reverse(self.runs.begin(), self.runs.end())
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
     def _rank(
-        self, begin: cython.Py_ssize_t, size: cython.Py_ssize_t, key: cython.p_ulonglong
+        self, lowest: cython.size_t, size: cython.Py_ssize_t, key: cython.pointer[SortKey]
     ) -> cython.int:
-        """A node's key holds its depth in the window, its length, and its place in the window."""
-        lowest: cython.uint = self.first + begin
+        """Make the keys of the window of nodes from `lowest` on."""
         for place in range(size):
-            depth: cython.ulonglong = 0
-            for product in range(self.start[begin + place], self.start[begin + place + 1]):
+            begin, end = self.begin(lowest + place), self.end(lowest + place)
+            depth: SortKey = 0
+            for product in range(begin, end):
                 if self.left[product] >= lowest:
                     depth = max(depth, 1 + (key[self.left[product] - lowest] >> 48))
                 if self.right[product] >= lowest:
                     depth = max(depth, 1 + (key[self.right[product] - lowest] >> 48))
-            length: cython.ulonglong = self.start[begin + place + 1] - self.start[begin + place]
-            key[place] = depth << 48 | length << 16 | place
-            self.budget.poll(length)
+            key[place] = depth << 48 | (end - begin) << 16 | place
+            self.budget.poll(end - begin)
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
     def _write_window(
-        self, begin: cython.Py_ssize_t, size: cython.Py_ssize_t, key: cython.p_ulonglong
+        self, lowest: cython.size_t, size: cython.Py_ssize_t, key: cython.pointer[SortKey]
     ) -> cython.int:
+        """Write the nodes that have a reader. Those of one depth and length make a run."""
         shape: cython.longlong = -1
         for place in range(size - 1, -1, -1):
-            inner: cython.Py_ssize_t = begin + (key[place] & 0xFFFF)
-            if self.slot[self.first + inner] == NO_SLOT:
+            node: cython.Py_ssize_t = lowest + (key[place] & 0xFFFF)
+            if self.slot[node] == NO_SLOT:
                 continue
             if key[place] >> 16 != shape:
                 shape = key[place] >> 16
-                self.runs.push_back(Run(0, cython.cast(cython.uint, shape)))
+                self.runs.push_back(NodeRun(0, cython.cast(cython.uint, shape)))
             self.runs[self.runs.size() - 1].nodes += 1
-            self._write_node(inner)
+            self._write_node(node)
         return 0
 
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _write_node(self, inner: cython.Py_ssize_t) -> cython.int:
+    def _write_node(self, node: cython.Py_ssize_t) -> cython.int:
         self.position -= 1
-        self.targets[self.position] = self.slot[self.first + inner]
-        self.spare.push_back(self.slot[self.first + inner])
-        begin: cython.Py_ssize_t = self.start[inner]
-        length: cython.Py_ssize_t = self.start[inner + 1] - begin
+        self.targets[self.position] = self.slot[node]
+        self.spare.push_back(self.slot[node])
+        begin, length = self.begin(node), self.end(node) - self.begin(node)
         self.product -= length
         for index in range(length):
             left: cython.ulonglong = self.slot_of(self.left[begin + index])
