@@ -12,6 +12,8 @@ cdef enum:
     FETCH_AHEAD = 384
 
 ctypedef const unsigned int* Targets
+# The slots of a product's factors, the left one in the low half. A struct would take two loads
+# in place of one, which makes a single evaluation a tenth slower.
 ctypedef const unsigned long long* Factors
 # A node's depth in its window, its number of products and its place there, in 16, 32 and 16 bits.
 # It is one word so that numpy can sort it with vector instructions.
@@ -27,7 +29,7 @@ cdef class Program:
     cdef readonly Py_ssize_t inputs, slots, size
     cdef vector[NodeRun] runs
     cdef vector[double] constants
-    # Slots: of each output, of each node, and of each product (the left one in the low half).
+    # The slots of each output, of each node, and of each product.
     cdef vector[unsigned int] outputs
     cdef Targets targets
     cdef Factors factors
