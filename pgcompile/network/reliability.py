@@ -1,28 +1,19 @@
-"""One answer for one pair: read the graph, reduce it, and stream what is left."""
+"""The calls that give one answer for one pair."""
 
-from dataclasses import replace
 from typing import Any
 
 import networkx as nx
 
 from pgcompile._base.limits import Budget
 from pgcompile._base.progress import Progress
-from pgcompile.compiler.route import stream_outcomes
-from pgcompile.network.encode.encoding import encode_terminals
 from pgcompile.network.graph.edges import Probability
-from pgcompile.network.graph.graph import Graph
-from pgcompile.network.graph.reduction import Reduction
 from pgcompile.network.graph.snapshot import Groups
-from pgcompile.network.hidden.causes import Cause, Prior, read_causes
-from pgcompile.network.hidden.mixture import mixed_probability
+from pgcompile.network.hidden.causes import Prior
+from pgcompile.network.once import answer_once
 from pgcompile.system.evaluate.questions import (
-    LEAST_NORMAL,
     RELIABILITY,
     UNRELIABILITY,
-    Question,
-    warn_of_underflow,
 )
-from pgcompile.system.inputs.weights import at_extreme
 
 
 def reliability(
@@ -64,7 +55,7 @@ def reliability(
     """
     with Budget(time_limit, memory_limit, progress) as budget:
         given = G, probability, prior, node_probability, groups
-        return _answer(RELIABILITY, given, source, target, decision, budget)
+        return answer_once(RELIABILITY, given, source, target, decision, budget)
 
 
 def unreliability(
@@ -94,41 +85,4 @@ def unreliability(
     """
     with Budget(time_limit, memory_limit, progress) as budget:
         given = G, probability, prior, node_probability, groups
-        return _answer(UNRELIABILITY, given, source, target, decision, budget)
-
-
-def stream(
-    graph: Graph, sources: list[int], terminals: list[int], budget: Budget
-) -> tuple[float, float]:
-    """The chances that some source reaches each terminal, and of the opposite, with no circuit."""
-    if len(sources) == len(terminals) == 1 and not graph.is_guarded:
-        budget.begin("reducing")
-        reduction = Reduction(graph, sources[0], terminals[0], budget, True)
-        if outcomes := reduction.outcomes():
-            return outcomes
-        graph, sources, terminals = reduction.core(), [0], [1]
-    fails, works = stream_outcomes(encode_terminals(graph, sources, terminals), budget)
-    return works, fails
-
-
-def _answer(
-    question: Question, given: Any, source: Any, target: Any, decision: bool, budget: Budget
-) -> float:
-    snapshot, causes = read_causes(*given)
-    start, end = snapshot.number(source, "source"), snapshot.number(target, "target")
-
-    def solve(graph: Graph, causes: list[Cause]) -> float:
-        if causes or decision:
-            return mixed_probability(question, graph, causes, start, end, budget, decision=decision)
-        return stream(graph, [start], [end], budget)[question.state]
-
-    answer = solve(snapshot.graph, causes)
-    if answer < LEAST_NORMAL:
-        # An outcome is possible if it is so with every component in that state that can be.
-        graph, *causes = (
-            replace(each, weights=at_extreme(each.weights, question.state))
-            for each in (snapshot.graph, *causes)
-        )
-        if answer or solve(graph, causes):
-            warn_of_underflow(question)
-    return answer
+        return answer_once(UNRELIABILITY, given, source, target, decision, budget)

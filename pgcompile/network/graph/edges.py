@@ -44,35 +44,40 @@ def numbered(graph: nx.Graph, edges: list[Edge]) -> tuple[dict[Hashable, int], I
     numbers = {node: number for number, node in enumerate(graph)}
     tails = vector[cython.int]()
     heads = vector[cython.int]()
+    tails.reserve(len(edges))
+    heads.reserve(len(edges))
     for edge in edges:
         tails.push_back(numbers[edge[0]])
         heads.push_back(numbers[edge[1]])
     return numbers, to_array(tails), to_array(heads)
 
 
+@cython.cfunc
 def _values(
     graph: nx.Graph, edges: list[Edge], attributes: list[Any], probability: Any
 ) -> list[Any]:
     if isinstance(probability, str):
         values = [data.get(probability, _MISSING) for data in attributes]
-        lack = f"no attribute {probability!r}: set it, or pass probability="
     elif isinstance(probability, Mapping):
         values = [_MISSING] * len(edges)
         find = EdgeIndex(edges, graph.is_directed()).find
         for position, value in by_position(probability, find).items():
             values[position] = value
-        lack = "no entry in the probability mapping"
     elif callable(probability):
         rows = zip(edges, attributes, strict=True)
         return [probability(edge[0], edge[1], data) for edge, data in rows]
     else:
         return [probability] * len(edges)
-    for edge, value in zip(edges, values, strict=True):
+    for position, value in enumerate(values):
         if value is _MISSING:
-            raise InvalidInput(f"edge {edge!r} has {lack}")
+            lack = "no entry in the probability mapping"
+            if isinstance(probability, str):
+                lack = f"no attribute {probability!r}: set it, or pass probability="
+            raise InvalidInput(f"edge {edges[position]!r} has {lack}")
     return values
 
 
+@cython.cfunc
 def _listed(graph: nx.Graph) -> tuple[list[Edge], list[Any]]:
     """`graph.edges` and their attributes. The edge views take longer than a small compile."""
     edges: list[Edge] = []

@@ -47,8 +47,7 @@ class Reduction:
         self, graph: Graph, source: int, target: int, budget: Budget, keep_digits: bool = False
     ) -> None:
         edges: cython.size_t = len(graph.tails)
-        check_indexable(graph.vertices, "nodes")
-        check_indexable(edges, "edges")
+        check_indexable(max(graph.vertices, edges), "nodes or edges")
         self.budget = budget
         self.source, self.target, self.directed = source, target, graph.directed
         self.keep_digits = keep_digits
@@ -56,6 +55,8 @@ class Reduction:
         self.alive.resize(edges)
         self.guarded.resize(edges)
         self.between.reserve(edges)
+        self.chances.reserve(edges)
+        self.ends.reserve(2 * edges)
         for edge in graph.edge_guards[:, 0].tolist() if len(graph.edge_guards) else ():
             self.guarded[edge] = True
         self.load(graph.tails, graph.heads, graph.weights)
@@ -124,6 +125,7 @@ class Reduction:
 
     def drop_vertices(self) -> cython.int:
         pending = vector[cython.int]()
+        pending.reserve(self.vertices.size() + 1)
         for index in range(self.vertices.size()):
             pending.push_back(index)
         while not pending.empty():

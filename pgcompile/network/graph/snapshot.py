@@ -1,7 +1,7 @@
+# distutils: language = c++
 """Read a networkx graph and its probabilities into arrays, once."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from operator import itemgetter
 from typing import Any, TypeAlias
@@ -12,7 +12,7 @@ import numpy as np
 from pgcompile._base.display import spelled
 from pgcompile.errors import InvalidInput, UnknownLabel, WrongType
 from pgcompile.network.graph.edges import Probability, check_node, edge_values, numbered
-from pgcompile.network.graph.graph import Graph, guard_rows
+from pgcompile.network.graph.graph import NO_GUARDS, Graph, guard_rows
 from pgcompile.system.inputs.components import Components, Edge, EdgeIndex, Group, Node
 from pgcompile.system.inputs.weights import each_value, weights_of
 
@@ -20,15 +20,13 @@ from pgcompile.system.inputs.weights import each_value, weights_of
 Groups: TypeAlias = Mapping[Any, tuple[Any, Iterable[Edge]]]
 
 
-@dataclass(eq=False)
 class Snapshot:
     """A `Graph` with the caller's labels. Its vertices are the nodes in their order."""
 
-    graph: Graph
-    numbers: dict[Hashable, int]
-    edges: list[Edge]
-    # The components after the edges.
-    others: list[Node | Group]
+    def __init__(self, graph: Graph, numbers: dict[Hashable, int], edges: list[Edge]) -> None:
+        self.graph, self.numbers, self.edges = graph, numbers, edges
+        # The components after the edges.
+        self.others: list[Node | Group] = []
 
     @cached_property
     def components(self) -> Components:
@@ -76,9 +74,8 @@ def snapshot_of(
     """`take_snapshot` for a caller that has listed the edges and their probabilities."""
     weights = weights_of(values, lambda position: f"edge {edges[position]!r}")
     numbers, tails, heads = numbered(G, edges)
-    snapshot = Snapshot(
-        Graph(len(numbers), G.is_directed(), tails, heads, weights), numbers, edges, []
-    )
+    graph = Graph(len(numbers), G.is_directed(), tails, heads, weights, NO_GUARDS, NO_GUARDS)
+    snapshot = Snapshot(graph, numbers, edges)
     if node_probability is not None:
         _add_nodes(snapshot, node_values(G, node_probability))
     if groups is not None:

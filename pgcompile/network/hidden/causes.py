@@ -119,7 +119,7 @@ def _distributed(value: Any) -> Any:
         return value
     kind, parts = type(value), [_distributed(part) for part in value.arguments]
     mappings = [part for part in parts if isinstance(part, Mapping)]
-    shapes = [set(part) for part in mappings] or [len(part) for part in parts if _is_sequence(part)]
+    shapes: list[Any] = [*map(set, mappings)] or [len(part) for part in parts if _is_sequence(part)]
     if any(shape != shapes[0] for shape in shapes):
         raise InvalidInput(f"the arguments of {value!r} must have the same causes and states")
     if mappings:

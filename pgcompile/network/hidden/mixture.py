@@ -110,7 +110,10 @@ def _with_causes(graph: Graph, inner: list[Cause]) -> Graph:
     return Graph(
         vertices,
         graph.directed,
-        *map(np.concatenate, (tails, heads, weights, guards)),
+        np.concatenate(tails),
+        np.concatenate(heads),
+        np.concatenate(weights),
+        np.concatenate(guards),
         graph.vertex_guards + shift,
         tuple(len(cause.prior) for cause in inner),
     )

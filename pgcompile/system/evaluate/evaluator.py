@@ -91,7 +91,7 @@ class Evaluator:
         asked, other = (fails, works) if question.state else (works, fails)
         # A probability of -0.0 in the rows must not look like an underflow.
         answers = np.abs(asked / total)
-        tiny = np.flatnonzero(answers < SAFE_FROM_UNDERFLOW) if underflowed else ()
+        tiny = np.flatnonzero(answers < SAFE_FROM_UNDERFLOW).tolist() if underflowed else []
         if not question.is_probability:
             with np.errstate(divide="ignore"):
                 answers = np.where(other < asked, np.log1p(-other / total) + 0.0, np.log(answers))

@@ -141,6 +141,10 @@ def by_position(values: Mapping[Any, Any], find: Callable[[Any], int]) -> dict[i
     found: dict[int, Any] = {}
     for name, value in values.items():
         earlier = found.setdefault(find(name), value)
-        if earlier is not value and not np.array_equal(earlier, value):
+        if earlier is value:
+            continue
+        # Two floats that have rounded to 1 may remember different chances of failing.
+        fails = [getattr(each, "fails", 0) for each in (earlier, value)]
+        if not np.array_equal(earlier, value) or (fails[0] != fails[1] and value == 1):
             raise InvalidInput(f"{name!r} is given two probabilities, {earlier!r} and {value!r}")
     return found

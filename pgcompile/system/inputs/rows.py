@@ -174,7 +174,7 @@ def _repairable(components: Components, current: Floats, rates: Any, hours: Any)
     if rate.ndim == time.ndim == 2 and abs(rate.shape[0] - time.shape[0]) > 0:
         raise InvalidInput(f"there are {len(rate)} rows of rates, but {len(time)} of repair times")
     if all(isinstance(x, Mapping) or components.positions_of(x) for x in (rates, hours)):
-        for position in np.nonzero(np.isnan(rate) != np.isnan(time))[-1]:
+        for position in np.nonzero(np.isnan(rate) != np.isnan(time))[-1].tolist():
             owner = components.describe(position)
             raise InvalidInput(f"{owner} needs both a failure rate and a repair time")
     with np.errstate(over="ignore"):

@@ -199,7 +199,8 @@ def _weights(value: Any, describe: Any, position: Any) -> tuple[cython.double, c
         fails, works = _weights(value.arguments[0], describe, position)
         return works, fails
     if type(value) is Repairable:
-        works, fails = steady_state(_hours_down(*value.arguments, describe, position))
+        rate, hours = value.arguments
+        works, fails = steady_state(_hours_down(rate, hours, describe, position))
     else:
         works, fails = _of_number(value, describe(position))
     return works, fails
@@ -227,12 +228,13 @@ def _of_number(value: Any, owner: str) -> tuple[float, float]:
         raise WrongType(f"the probability of {owner} must be a number, not {value!r}")
     if (isinstance(value, Decimal) and value.is_nan()) or value < 0 or not value <= 1:
         raise InvalidInput(f"the probability of {owner} must be from 0 to 1, not {spelled(value)}")
+    number: Any = value
     if isinstance(value, Decimal):
-        rest = _ARITHMETIC.subtract(1, value)
+        rest: Any = _ARITHMETIC.subtract(1, value)
     else:
         rest = 1 - (value if isinstance(value, Rational | np.longdouble) else float(value))
     weights = abs(float(value)), float(rest)
-    if 0 in weights and 0 < value < 1:
+    if 0 in weights and 0 < number < 1:
         nearest = int(weights[WORKS])
         warn(f"the probability of {owner} is too close to {nearest} for a float, and was rounded")
     return weights
