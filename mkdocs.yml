@@ -11,6 +11,7 @@ nav:
   - Start:
       - Guide: guide.md
       - Conventions: conventions.md
+      - Rare failures: failures.md
       - Command line: command-line.md
       - File formats: formats.md
   - Use:

@@ -12,13 +12,13 @@ def free_memory() -> int:
     """Bytes left under the tightest of the machine, the container and `ulimit -v`."""
     import psutil
 
-    room = [psutil.virtual_memory().available, *_cgroup_room()]
+    free = [psutil.virtual_memory().available, *_cgroup_free()]
     if hasattr(psutil, "RLIMIT_AS"):
         process = psutil.Process()
         limit = process.rlimit(psutil.RLIMIT_AS)[0]
         if limit != psutil.RLIM_INFINITY:
-            room.append(limit - process.memory_info().vms)
-    return max(0, min(room))
+            free.append(limit - process.memory_info().vms)
+    return max(0, min(free))
 
 
 def format_bytes(size: float) -> str:
@@ -31,13 +31,13 @@ def format_bytes(size: float) -> str:
     return f"{size:.0f} bytes"
 
 
-def _cgroup_room() -> list[int]:
-    """The room under each control group above this process: containers and batch schedulers."""
+def _cgroup_free() -> list[int]:
+    """The bytes left under each control group above this process: containers and batch schedulers."""
     try:
         memberships = Path("/proc/self/cgroup").read_text().splitlines()
     except OSError:
         return []
-    room = []
+    free = []
     for membership in memberships:
         _, controllers, path = membership.split(":", 2)
         if controllers not in ("", "memory"):
@@ -46,13 +46,13 @@ def _cgroup_room() -> list[int]:
         for level in (group, *group.parents):
             folder = _CGROUP_ROOT / controllers / level
             try:
-                room.append(_group_room(folder, *(_CGROUP_V1 if controllers else _CGROUP_V2)))
+                free.append(_free_in(folder, *(_CGROUP_V1 if controllers else _CGROUP_V2)))
             except (OSError, ValueError):
                 continue  # no limit at this level
-    return room
+    return free
 
 
-def _group_room(folder: Path, limit: str, usage: str, cache: str) -> int:
+def _free_in(folder: Path, limit: str, usage: str, cache: str) -> int:
     statistics = dict(line.split() for line in (folder / "memory.stat").read_text().splitlines())
     used = int((folder / usage).read_text()) - int(statistics.get(cache, 0))
     return int((folder / limit).read_text()) - used

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import pgcompile as pg
 from pgcompile._base.limits import Budget
 from pgcompile.network.graph.snapshot import take_snapshot
-from pgcompile.network.reliability import stream
+from pgcompile.network.once import stream
 
 
 def close(expected):

@@ -23,7 +23,7 @@ from pgcompile.network.compile import compile_graph, compile_system
 from pgcompile.network.encode.encoding import encode_terminals, reweighted
 from pgcompile.network.graph.snapshot import Snapshot, take_snapshot
 from pgcompile.network.network import Network
-from pgcompile.network.reliability import stream
+from pgcompile.network.once import stream
 from pgcompile.system.compiled import components_of, current_weights
 from pgcompile.system.evaluate.questions import logarithm
 from pgcompile.system.inputs.components import Components, Group, Node

@@ -2,9 +2,9 @@
 
 import sys
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -34,7 +34,7 @@ NUMBERS_AT_ONCE = 1 << 16
 _DOUBLE = np.dtype(np.float64)
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Rows:
     """A batch. The caller's array is not copied: it keeps its type, and may be a Dask array.
 
@@ -47,8 +47,8 @@ class Rows:
     def __len__(self) -> int:
         return len(self.array)
 
-    def __getitem__(self, some: slice) -> Self:
-        return replace(self, array=self.array[some])
+    def __getitem__(self, some: slice) -> "Rows":
+        return Rows(self.array[some], self.state)
 
     def weights(self, index: int) -> Floats:
         row = self.array[index].astype(np.float64)
