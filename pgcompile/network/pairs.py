@@ -170,5 +170,5 @@ class PairOutcomes(Outcomes):
 
 def _shares(lines: int, workers: int) -> list[tuple[int, int]]:
     wanted = lines if workers == 1 else lines // (CHUNKS_A_WORKER * workers)
-    step = min(LINES_A_SUBQUERY, (wanted // LINES_AT_ONCE + 1) * LINES_AT_ONCE)
-    return [(first, min(first + step, lines)) for first in range(0, lines, step)]
+    size = min(LINES_A_SUBQUERY, (wanted // LINES_AT_ONCE + 1) * LINES_AT_ONCE)
+    return [(first, min(first + size, lines)) for first in range(0, lines, size)]

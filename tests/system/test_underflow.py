@@ -74,3 +74,11 @@ def test_the_warning_comes_from_other_processes_too():
     system = pg.compile_terminals(CHAIN, probability=0.5)
     with ProcessPoolExecutor(1) as pool, pytest.warns(UserWarning, match="underflowed"):
         system.reliability(np.full((2, 8), 1e-100), executor=pool)
+
+
+def test_a_negative_zero_in_an_array_is_no_underflow():
+    net = pg.compile_graph(nx.path_graph(2), [0], [1], probability=0.5)
+    with warnings.catch_warnings(action="error"):
+        for given in (np.array([-0.0]), np.array([[-0.0]])):
+            assert not np.signbit(net.reliability_matrix(given)).any()
+            assert not np.signbit(net.reliability(0, 1, given)).any()

@@ -111,7 +111,7 @@ def _is_key(item: Any, mapping: Mapping[Hashable, int]) -> bool:
 
 def node_values(graph: nx.Graph, given: Probability) -> dict[Hashable, Any]:
     """The unchecked probability of each node that has one, in the graph's order."""
-    values = each_value(given, lambda part: _of_every_node(graph, part))
+    values = each_value(given, lambda each: _of_every_node(graph, each))
     return {node: value for node, value in zip(graph, values, strict=True) if value is not None}
 
 

@@ -117,18 +117,18 @@ def _distributed(value: Any) -> Any:
     """`failing` or `repairable` of sequences or mappings, as a sequence or a mapping of them."""
     if not isinstance(value, Stated):
         return value
-    kind, parts = type(value), [_distributed(part) for part in value.arguments]
-    mappings = [part for part in parts if isinstance(part, Mapping)]
-    shapes: list[Any] = [*map(set, mappings)] or [len(part) for part in parts if _is_sequence(part)]
+    kind, given = type(value), [_distributed(each) for each in value.arguments]
+    mappings = [each for each in given if isinstance(each, Mapping)]
+    shapes: list[Any] = [*map(set, mappings)] or [len(each) for each in given if _is_sequence(each)]
     if any(shape != shapes[0] for shape in shapes):
         raise InvalidInput(f"the arguments of {value!r} must have the same causes and states")
     if mappings:
         return {
-            name: kind(*(part[name] if isinstance(part, Mapping) else part for part in parts))
+            name: kind(*(each[name] if isinstance(each, Mapping) else each for each in given))
             for name in mappings[0]
         }
     if shapes:
-        return list(map(kind, *(part if _is_sequence(part) else repeat(part) for part in parts)))
+        return list(map(kind, *(each if _is_sequence(each) else repeat(each) for each in given)))
     return value
 
 
@@ -136,7 +136,7 @@ def _is_one_value(graph: nx.Graph, probability: Probability, prior: Prior) -> bo
     """Whether a mapping is `{name: sequence}` for all edges. A name that is an edge is the edge."""
     check_graph(graph)
     if isinstance(probability, Stated):
-        return any(_is_one_value(graph, part, prior) for part in probability.arguments)
+        return any(_is_one_value(graph, each, prior) for each in probability.arguments)
     return (
         isinstance(probability, Mapping)
         and any(name in prior for name in probability)

@@ -62,8 +62,8 @@ def unpacked_label(value: Any, depth: int = 0) -> Any:
         return tuple(
             [item if type(item) is str else unpacked_label(item, depth + 1) for item in value]
         )
-    ((tag, content),) = dict.items(value)
-    return _READERS[tag](content)
+    ((name, content),) = dict.items(value)
+    return _READERS[name](content)
 
 
 def _is_portable(dtype: np.dtype[Any]) -> bool:

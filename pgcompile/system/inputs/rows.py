@@ -31,6 +31,7 @@ from pgcompile.system.inputs.weights import (
 
 # A batch is checked in pieces, which stay in cache and let Ctrl-C through.
 NUMBERS_AT_ONCE = 1 << 16
+_NEAR_ONE = 1 - LEAST_PLAIN_FAILURE
 _DOUBLE = np.dtype(np.float64)
 
 
@@ -51,7 +52,7 @@ class Rows:
         return Rows(self.array[some], self.state)
 
     def weights(self, index: int) -> Floats:
-        row = self.array[index].astype(np.float64)
+        row = np.abs(self.array[index], dtype=np.float64)
         if self.state is None:
             return row
         return paired(row, 1 - row) if self.state == WORKS else paired(1 - row, row)
@@ -130,12 +131,16 @@ def amounts_of(components: Components, given: Any, argument: str, quantity: str)
 def elementwise(given: Any, argument: str) -> Any:
     """Probabilities as an array of any shape, in which each keeps its chance of failing."""
     if isinstance(given, Stated):
-        parts = (elementwise(part, argument) for part in given.arguments)
-        return np.asarray(np.frompyfunc(type(given), len(given.arguments), 1)(*parts))
+        arrays = (elementwise(each, argument) for each in given.arguments)
+        return np.asarray(np.frompyfunc(type(given), len(given.arguments), 1)(*arrays))
     array = as_array(given, argument)
     # A float from a file may remember its chance of failing, which an array of floats would not.
-    listed = isinstance(given, NearOne | list | tuple) and array.dtype == _DOUBLE
-    return np.array(given, object) if listed and (array > 1 - LEAST_PLAIN_FAILURE).any() else array
+    listed = isinstance(given, list | tuple) and any(type(x) is not np.ndarray for x in given)
+    if isinstance(given, NearOne) or (
+        listed and array.dtype == _DOUBLE and (array > _NEAR_ONE).any()
+    ):
+        return np.array(given, object)
+    return array
 
 
 def _changed(components: Components, current: Floats, changes: Mapping[Any, Any]) -> Floats:
@@ -171,6 +176,7 @@ def _swapped(rows: Floats | Rows) -> Floats | Rows:
 def _repairable(components: Components, current: Floats, rates: Any, hours: Any) -> Floats | Rows:
     rate = amounts_of(components, rates, "failures_per_year", "failure rate")
     time = amounts_of(components, hours, "repair_hours", "repair time")
+    # The number of rows of a Dask array may be unknown, which is NaN.
     if rate.ndim == time.ndim == 2 and abs(rate.shape[0] - time.shape[0]) > 0:
         raise InvalidInput(f"there are {len(rate)} rows of rates, but {len(time)} of repair times")
     if all(isinstance(x, Mapping) or components.positions_of(x) for x in (rates, hours)):

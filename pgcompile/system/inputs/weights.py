@@ -104,7 +104,7 @@ def each_value(given: Any, values_of: Callable[[Any], Sequence[Any]]) -> Any:
     """`values_of(given)`, also where `given` is stated by other numbers. None stays None."""
     if not isinstance(given, Stated):
         return values_of(given)
-    kind, columns = type(given), [each_value(part, values_of) for part in given.arguments]
+    kind, columns = type(given), [each_value(each, values_of) for each in given.arguments]
     return [None if row[0] is None else kind(*row) for row in zip(*columns, strict=True)]
 
 
@@ -139,7 +139,7 @@ def weights_of_floats(row: FloatView) -> Floats | None:
     index: cython.Py_ssize_t
     for index in range(row.shape[0]):
         inside &= (row[index] >= 0) & (row[index] <= 1)
-        weights[2 * index], weights[2 * index + 1] = row[index], 1 - row[index]
+        weights[2 * index], weights[2 * index + 1] = row[index] + 0.0, 1 - row[index]
     return to_array(weights) if inside else None
 
 
