@@ -6,7 +6,7 @@ from pgcompile._base.limits cimport Budget
 from pgcompile.compiler.reach.frontier.algebra cimport Algebra
 from pgcompile.compiler.reach.frontier.partitions cimport WIDE_WORDS
 from pgcompile.compiler.reach.frontier.table cimport StateSet
-from pgcompile.compiler.reach.structs cimport TILE
+from pgcompile.compiler.reach.structs cimport TILE, Keys
 
 # The numbers of the two final states. The open states follow.
 cdef enum:
@@ -33,7 +33,7 @@ cdef class StateMasses:
     cdef vector[Current] currents
     cdef long long steps
 
-    cdef int add(self, uint64_t* keys, int count, double* masses, double factor) except -1 nogil
+    cdef int add(self, Keys keys, int count, double* masses, double factor) except -1 nogil
     cdef double open_mass(self) noexcept nogil
     cdef int join(
         self, StateMasses inner, StateMasses outer, Algebra algebra, double share
@@ -43,7 +43,7 @@ cdef class StateMasses:
     cdef int _detach_below(self, double threshold) except -1 nogil
     cdef int _cheapest(self, uint8_t* labels) noexcept nogil
     cdef int _rank(self, size_t state) noexcept nogil
-    cdef uint64_t* _key(self, size_t state) noexcept nogil
+    cdef Keys _key(self, size_t state) noexcept nogil
 
 
 cdef bint _is_likelier(StateMass one, StateMass other) noexcept nogil

@@ -19,7 +19,7 @@ from cython.cimports.pgcompile.compiler.reach.frontier.partitions import (
     detach,
 )
 from cython.cimports.pgcompile.compiler.reach.frontier.table import StateSet
-from cython.cimports.pgcompile.compiler.reach.structs import CUT, ENDS, JOINED, TILE
+from cython.cimports.pgcompile.compiler.reach.structs import CUT, ENDS, JOINED, TILE, Keys
 
 if TYPE_CHECKING:
     from cython.cimports.pgcompile.approximate.anytime.masses import (
@@ -61,7 +61,7 @@ class StateMasses:
 
     def add(
         self,
-        keys: cython.pointer[uint64_t],
+        keys: Keys,
         count: cython.int,
         masses: cython.pointer[cython.double],
         factor: cython.double,
@@ -187,7 +187,7 @@ class StateMasses:
             rank += labels[slot] != slot
         return rank
 
-    def _key(self, state: cython.size_t) -> cython.pointer[uint64_t]:
+    def _key(self, state: cython.size_t) -> Keys:
         return self.states.keys.data() + WIDE_WORDS * state
 
 

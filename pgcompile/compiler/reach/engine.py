@@ -32,24 +32,42 @@ def compile_links(
     formula: Formula, links: Links, decomposition: Decomposition, budget: Budget
 ) -> Circuit:
     """The formula's circuit, with both roots unless the formula has constraints."""
-    nodes, cut, joined = _explained(_build, links, decomposition, budget)
+
+    def build() -> tuple[Nodes, int, int]:
+        transitions = _tabulated(Transitions, links, decomposition, budget)
+        if decomposition.reused:
+            minimise(transitions)
+        if decomposition.path:
+            return emit_decisions(transitions)
+        return emit(transitions, decomposition.reused)
+
+    nodes, cut, joined = _explained(build, decomposition)
     return Circuit(links.leaves, nodes, cut, None if links.constrained else joined, formula)
 
 
 def stream_links(links: Links, decomposition: Decomposition, budget: Budget) -> tuple[float, float]:
     """The probabilities of the formula and of its negation, without a circuit."""
-    return _explained(_stream, links, decomposition, budget)
+    stream = _explained(lambda: _tabulated(Stream, links, decomposition, budget), decomposition)
+    return stream.outcomes()
 
 
-def _explained(
-    run: Callable[[Links, Decomposition, Budget], _Result],
-    links: Links,
-    decomposition: Decomposition,
-    budget: Budget,
-) -> _Result:
+def _tabulated(kind: Any, links: Links, decomposition: Decomposition, budget: Budget) -> Any:
+    """A recorder of this `kind` that has taken every transition."""
     budget.begin("compiling", decomposition.products)
+    feasibility = Feasibility(budget, decomposition, streamed=kind is Stream)
+    if not links.symmetric or decomposition.slots > PARTITION_SLOTS:
+        algebra = Preorders(budget)
+    else:
+        algebra = partitions.TerminalPartitions() if links.terminals else partitions.Partitions()
+    recorder = kind(links, budget)
+    tabulate(algebra, recorder, feasibility)
+    return recorder
+
+
+def _explained(run: Callable[[], _Result], decomposition: Decomposition) -> _Result:
+    """Call `run`, and say in its memory error how wide the graph is."""
     try:
-        return run(links, decomposition, budget)
+        return run()
     except MemoryLimitExceeded as error:
         cause = str(error)
     # Raising outside the handler lets go of the traceback, which keeps the tables alive.
@@ -57,41 +75,12 @@ def _explained(
 
 
 def _refusal(decomposition: Decomposition, cause: str) -> str:
-    width = (
-        f"at least {decomposition.width}" if decomposition.products == inf else decomposition.width
-    )
-    risks = (
-        f", with {decomposition.shared} failing nodes or groups across one cut"
-        if decomposition.shared
-        else ""
-    )
+    width, shared = decomposition.width, decomposition.shared
+    at_least = "at least " if decomposition.products == inf else ""
+    risks = f", with {shared} failing nodes or groups across one cut" if shared else ""
     smaller = "Without decision=True the circuit can be far smaller. " if decomposition.path else ""
     return (
-        f"the best plan for this graph has width {width} (the nodes on its widest cut){risks}, "
-        f"and {cause}. {smaller}For one pair of nodes, reliability_bounds and "
+        f"the best plan for this graph has width {at_least}{width} (the nodes on its widest cut)"
+        f"{risks}, and {cause}. {smaller}For one pair of nodes, reliability_bounds and "
         "estimate_reliability take a graph of any width"
     )
-
-
-def _build(links: Links, decomposition: Decomposition, budget: Budget) -> tuple[Nodes, int, int]:
-    feasibility = Feasibility(budget, decomposition, streamed=False)
-    transitions = Transitions(links, budget)
-    tabulate(_algebra(links, decomposition.slots, budget), transitions, feasibility)
-    if decomposition.reused:
-        minimise(transitions)
-    if decomposition.path:
-        return emit_decisions(transitions)
-    return emit(transitions, decomposition.reused)
-
-
-def _stream(links: Links, decomposition: Decomposition, budget: Budget) -> tuple[float, float]:
-    feasibility = Feasibility(budget, decomposition, streamed=True)
-    stream = Stream(links, budget)
-    tabulate(_algebra(links, decomposition.slots, budget), stream, feasibility)
-    return stream.outcomes()
-
-
-def _algebra(links: Links, slots: int, budget: Budget) -> Any:
-    if not links.symmetric or slots > PARTITION_SLOTS:
-        return Preorders(budget)
-    return partitions.TerminalPartitions() if links.terminals else partitions.Partitions()

@@ -19,7 +19,7 @@ cdef class Decomposition:
 cdef class Decomposer:
     cdef Tree tree
     cdef bint path, reused
-    cdef vector[int] core, best, order
+    cdef vector[int] best, order
     cdef int first, sweep_start
     cdef double best_products, swept_products
 

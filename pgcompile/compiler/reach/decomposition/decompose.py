@@ -10,9 +10,9 @@ from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile.compiler.reach.decomposition.anneal import anneal
 from cython.cimports.pgcompile.compiler.reach.decomposition.heuristics import (
-    eliminate,
-    reduce,
-    sweep,
+    MinimumDegree,
+    SeriesParallel,
+    Sweep,
 )
 from cython.cimports.pgcompile.compiler.reach.decomposition.tree import (
     NEARLY_A_PATH,
@@ -101,8 +101,6 @@ class Decomposer:
         self.tree = Tree(links, budget)
         self.path = path
         self.reused = reused
-        # The subtrees that the search joins.
-        self.core = vector[cython.int]()
         # The tree at hand and the best so far, as subtrees of the core in postfix order.
         self.order = vector[cython.int]()
         self.best = vector[cython.int]()
@@ -110,17 +108,26 @@ class Decomposer:
         self.best_products = self.swept_products = inf
 
     def run(self) -> Decomposition:
+        reduction = SeriesParallel(self.tree)
+        # The subtrees that have no frontier.
         isolated = vector[cython.int]()
-        reduce(self.tree, cython.address(self.core), cython.address(isolated))
+        with cython.nogil:
+            reduction.run()
+            for subtree in range(self.tree.subtrees.size()):
+                if self.tree.subtrees[subtree].parent != NONE:
+                    continue
+                if self.tree.width(subtree):
+                    self.tree.core.push_back(subtree)
+                else:
+                    isolated.push_back(subtree)
         # The joins from this index on may still change.
         self.first = self.tree.subtrees.size()
-        if not self.core.empty():
+        top: cython.int = NONE
+        if not self.tree.core.empty():
             self._search()
             if self.best.empty():
                 return Decomposition(self.path, self.reused, inf, MAX_SLOTS)
-        top: cython.int = (
-            NONE if self.core.empty() else self._rebuild(cython.address(self.best), False)
-        )
+            top = self._rebuild(cython.address(self.best), False)
         # Joining the isolated subtrees in pairs keeps the integers of an exact count short.
         index: cython.size_t = 0
         while index + 1 < isolated.size():
@@ -144,8 +151,8 @@ class Decomposer:
             self.tree.subtrees.resize(self.first)
             if turn % 3 == 0:
                 self._try_sweep(turn // 3)
-            elif turn % 3 == 1 and eliminate(self.tree, cython.address(self.core)):
-                self._improve(int(rounds), HOT)
+            elif turn % 3 == 1:
+                self._try_elimination(int(rounds))
             elif turn % 3 == 2 and not self.best.empty():
                 self._rebuild(cython.address(self.best), False)
                 self._improve(int(rounds), WARM)
@@ -157,19 +164,29 @@ class Decomposer:
         """Each sweep starts where the last ended, so it crosses the graph the long way."""
         if number % 4 == 0:
             self.sweep_start = SOURCE
-        if sweep(
-            self.tree, cython.address(self.core), cython.address(self.sweep_start), number & 2
-        ):
+        sweep = Sweep(self.tree)
+        greedy: cython.bint = number & 2
+        with cython.nogil:
+            narrow = sweep.run(self.sweep_start, greedy)
+        self.sweep_start = sweep.last
+        if narrow:
             self.swept_products = min(self.swept_products, self._improve(FIRST_ROUNDS, 0.0))
+
+    def _try_elimination(self, rounds: int) -> None:
+        elimination = MinimumDegree(self.tree)
+        with cython.nogil:
+            narrow = elimination.run()
+        if narrow:
+            self._improve(rounds, HOT)
 
     def _is_good_enough(self, turn: int) -> bool:
         if turn == 1:
-            return not self.reused and self.best_products < RESTART_PRODUCTS * self.core.size()
+            return not self.reused and self.best_products < RESTART_PRODUCTS * self.tree.core.size()
         if self.best_products > HOPELESS_PRODUCTS:
             return turn >= 12
         effort = (EFFORT_REUSED if self.reused else EFFORT_ONCE) * self.best_products
         # A small core has few trees to try.
-        effort = min(effort, MAX_EFFORT, 200.0 * float(self.core.size()) ** 3)
+        effort = min(effort, MAX_EFFORT, 200.0 * float(self.tree.core.size()) ** 3)
         if self.swept_products < 1.3 * self.best_products:
             effort *= SWEEP_SHARE
         return self.tree.effort >= effort
@@ -205,7 +222,7 @@ class Decomposer:
         self._renew(self._top(), False, True)
 
     def _top(self) -> cython.int:
-        return self.core[0] if self.core.size() == 1 else self.tree.subtrees.size() - 1
+        return self.tree.core[0] if self.tree.core.size() == 1 else self.tree.subtrees.size() - 1
 
     def _straighten(self, top: cython.int) -> cython.int:
         """Turn the tree into a path over single links."""

@@ -44,18 +44,18 @@ cdef class MinimumDegree(Heuristic):
     cdef vector[long long] priority, visited
     cdef long long visit
 
-    cdef int run(self, vector[int]* core) except -1 nogil
+    cdef int run(self) except -1 nogil
     cdef int _enqueue(self, int vertex) except -1 nogil
     cdef int _join_all(self, vector[int]* subtrees) except -2 nogil
 
 
 @cython.final
 cdef class Sweep(Heuristic):
-    cdef int region
+    cdef int region, last
     cdef vector[int] frontier, remaining
     cdef vector[uint8_t] entered
 
-    cdef int run(self, vector[int]* core, int* start, bint greedy) except -1 nogil
+    cdef int run(self, int start, bint greedy) except -1 nogil
     cdef int _next_vertex(self, bint greedy) noexcept nogil
     cdef int _take(self, int subtree) except -1 nogil
     cdef int _enter(self, int vertex) except -1 nogil
@@ -63,7 +63,4 @@ cdef class Sweep(Heuristic):
     cdef bint _is_taken(self, int subtree) noexcept nogil
 
 
-cdef int reduce(Tree tree, vector[int]* core, vector[int]* isolated) except -1
-cdef int eliminate(Tree tree, vector[int]* core) except -1
-cdef int sweep(Tree tree, vector[int]* core, int* start, bint greedy) except -1
 cdef bint _is_smaller(Sized one, Sized other) noexcept nogil

@@ -21,47 +21,10 @@ if TYPE_CHECKING:
     )
 
 
-def reduce(
-    tree: Tree,
-    core: cython.pointer[vector[cython.int]],
-    isolated: cython.pointer[vector[cython.int]],
-) -> cython.int:
-    """Make the joins that widen no frontier. List what is left, with a frontier and without."""
-    reduction = SeriesParallel(tree)
-    with cython.nogil:
-        reduction.run()
-        for subtree in range(tree.subtrees.size()):
-            if tree.subtrees[subtree].parent == NONE:
-                (core if tree.width(subtree) else isolated).push_back(subtree)
-    return 0
-
-
-def eliminate(tree: Tree, core: cython.pointer[vector[cython.int]]) -> cython.int:
-    """Join `core` by randomised minimum degree. Return whether it stayed narrow enough."""
-    elimination = MinimumDegree(tree)
-    with cython.nogil:
-        return elimination.run(core)
-
-
-def sweep(
-    tree: Tree,
-    core: cython.pointer[vector[cython.int]],
-    start: cython.pointer[cython.int],
-    greedy: cython.bint,
-) -> cython.int:
-    """Join `core` into a path from `start`, and move `start` to the vertex where that ended.
-
-    Return whether it stayed narrow enough.
-    """
-    front = Sweep(tree)
-    with cython.nogil:
-        return front.run(core, start, greedy)
-
-
 @cython.final
 @cython.cclass
 class SeriesParallel:
-    """The series, parallel and pendant reductions, as joins."""
+    """Makes the series, parallel and pendant joins, which widen no frontier."""
 
     def __init__(self, tree: Tree) -> None:
         self.tree = tree
@@ -119,9 +82,9 @@ class SeriesParallel:
             variable: cython.int = self.tree.subtrees[subtree].frontier[index].variable
             in_series: cython.bint = self.degree[variable] == 2 and variable >= ENDS
             pendant: cython.bint = vertices == 1 and index == 0
-            if (in_series or pendant) and self._try_join(
-                subtree, self._neighbour(subtree, variable)
-            ):
+            if not (in_series or pendant):
+                continue
+            if self._try_join(subtree, self._neighbour(subtree, variable)):
                 return 0
         return 0
 
@@ -162,10 +125,11 @@ class SeriesParallel:
 
 @cython.cclass
 class Heuristic:
-    """Keeps the subtrees at each vertex that are not joined yet."""
+    """Joins the tree's core. `run` returns whether every frontier stayed narrow enough."""
 
     def __init__(self, tree: Tree) -> None:
         self.tree = tree
+        # The subtrees at each vertex. Some may have been joined since.
         self.subtrees_at = vector[vector[cython.int]]()
         self.subtrees_at.resize(tree.links.vertices)
 
@@ -191,9 +155,9 @@ class MinimumDegree(Heuristic):
         self.visited = vector[cython.longlong](tree.totals.size())
         self.visit = 0
 
-    def run(self, core: cython.pointer[vector[cython.int]]) -> cython.int:
+    def run(self) -> cython.int:
         first: cython.size_t = self.tree.subtrees.size()
-        for subtree in core[0]:
+        for subtree in self.tree.core:
             self.register(subtree)
         for vertex in range(ENDS, self.subtrees_at.size()):
             if not self.subtrees_at[vertex].empty():
@@ -214,24 +178,24 @@ class MinimumDegree(Heuristic):
                 if self.tree.is_ordinary(incidence.variable):
                     self._enqueue(incidence.variable)
         rest = vector[cython.int]()
-        rest.assign(core.begin(), core.end())
+        rest.assign(self.tree.core.begin(), self.tree.core.end())
         for subtree in range(first, self.tree.subtrees.size()):
             rest.push_back(subtree)
         self._join_all(cython.address(rest))
         return True
 
     def _enqueue(self, vertex: cython.int) -> cython.int:
-        subtrees = cython.address(self.subtrees_at[vertex])
         degree: cython.longlong = 0
         index: cython.size_t = 0
         self.visit += 1
         # The cap keeps a hub from costing its whole degree at each change.
-        while index < subtrees.size() and degree <= MAX_SLOTS:
-            if self.tree.subtrees[subtrees[0][index]].parent != NONE:
-                subtrees[0][index] = subtrees.back()
-                subtrees.pop_back()
+        while index < self.subtrees_at[vertex].size() and degree <= MAX_SLOTS:
+            subtree: cython.int = self.subtrees_at[vertex][index]
+            if self.tree.subtrees[subtree].parent != NONE:
+                self.subtrees_at[vertex][index] = self.subtrees_at[vertex].back()
+                self.subtrees_at[vertex].pop_back()
                 continue
-            for incidence in self.tree.frontier(subtrees[0][index])[0]:
+            for incidence in self.tree.frontier(subtree)[0]:
                 degree += self.visited[incidence.variable] != self.visit
                 self.visited[incidence.variable] = self.visit
             index += 1
@@ -261,7 +225,7 @@ class MinimumDegree(Heuristic):
 @cython.final
 @cython.cclass
 class Sweep(Heuristic):
-    """Grows one region outward, as frontier-based search does. It suits lattices."""
+    """Grows one region from a vertex to the `last`, as frontier-based search does on a lattice."""
 
     def __init__(self, tree: Tree) -> None:
         Heuristic.__init__(self, tree)
@@ -272,25 +236,21 @@ class Sweep(Heuristic):
         self.entered = vector[uint8_t](self.subtrees_at.size())
         self.remaining = vector[cython.int]()
 
-    def run(
-        self,
-        core: cython.pointer[vector[cython.int]],
-        start: cython.pointer[cython.int],
-        greedy: cython.bint,
-    ) -> cython.int:
-        for subtree in core[0]:
+    def run(self, start: cython.int, greedy: cython.bint) -> cython.int:
+        for subtree in self.tree.core:
             self.register(subtree)
         for index in range(self.subtrees_at.size()):
             self.remaining.push_back(self.subtrees_at[index].size())
-        self._enter(start[0])
+        self.last = start
+        self._enter(start)
         unswept: cython.size_t = 0
-        while unswept < core.size():
+        while unswept < self.tree.core.size():
             vertex: cython.int = self._next_vertex(greedy)
             if vertex == NONE:
-                self._take(core[0][unswept])
+                self._take(self.tree.core[unswept])
                 unswept += 1
                 continue
-            start[0] = vertex
+            self.last = vertex
             for subtree in self.subtrees_at[vertex]:
                 self._take(subtree)
                 if self.tree.width(self.region) > MAX_SLOTS:

@@ -27,6 +27,7 @@ cdef class Tree:
     cdef Links links
     cdef Budget budget
     cdef vector[Subtree] subtrees
+    cdef vector[int] core
     cdef vector[Incidence] totals
     cdef vector[double] growth
     cdef long long effort

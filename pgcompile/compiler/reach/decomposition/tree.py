@@ -60,6 +60,8 @@ class Tree:
         self.links = links
         self.budget = budget
         self.subtrees = vector[Subtree]()
+        # The subtrees that are left to join, once the series and parallel joins are made.
+        self.core = vector[cython.int]()
         # For each variable: how many times more states it makes, if it is a shared choice.
         self.growth = vector[cython.double]()
         # The steps spent so far.

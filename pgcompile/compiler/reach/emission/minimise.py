@@ -62,7 +62,7 @@ class Minimiser:
     def run(self) -> cython.int:
         subtrees = self.transitions.subtrees.data()
         for index in range(cython.cast(cython.int, self.transitions.subtrees.size()) - 1, -1, -1):
-            subtree: cython.pointer[Tabulated] = subtrees + index
+            subtree = subtrees + index
             if subtree.link != NONE:
                 continue
             self._hash_rows(subtree)

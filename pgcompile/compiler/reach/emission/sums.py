@@ -17,12 +17,7 @@ from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.bits import scrambled
 from cython.cimports.pgcompile.compiler.reach.frontier.table import StateSet
-from cython.cimports.pgcompile.compiler.reach.structs import (
-    ABSENT,
-    PairTable,
-    Tabulated,
-    row_of,
-)
+from cython.cimports.pgcompile.compiler.reach.structs import ABSENT, PairTable, Tabulated, row_of
 from cython.cimports.pgcompile.compiler.reach.tabulation.transitions import Transitions
 
 if TYPE_CHECKING:

@@ -1,7 +1,7 @@
 from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
-from pgcompile.compiler.reach.structs cimport CUT, JOINED, Layout
+from pgcompile.compiler.reach.structs cimport CUT, JOINED, Keys, Layout
 
 
 cdef class Algebra:
@@ -11,10 +11,10 @@ cdef class Algebra:
 
     cdef uint64_t in_parent_slots(self, uint64_t slots) noexcept nogil
     cdef int words(self, Layout* layout) noexcept nogil
-    cdef void write_empty(self, uint64_t* key) noexcept nogil
-    cdef int load(self, const uint64_t* key) except? -1 nogil
+    cdef void write_empty(self, Keys key) noexcept nogil
+    cdef int load(self, Keys key) except? -1 nogil
     cdef int load_link(self, int tail, int head, int effect, uint64_t terminals) except? -1 nogil
-    cdef int apply(self, const uint64_t* keys, int count, uint64_t* results) except? -1 nogil
+    cdef int apply(self, Keys keys, int count, Keys results) except? -1 nogil
 
 
 cdef inline bint is_final(uint64_t first_word) noexcept nogil:

@@ -6,12 +6,12 @@ import cython
 from cython.cimports.libc.stdint import uint64_t
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.bits import bit, lowest_bit
-from cython.cimports.pgcompile.compiler.reach.structs import Layout
+from cython.cimports.pgcompile.compiler.reach.structs import Keys, Layout
 
 
 @cython.cclass
 class Algebra:
-    """Joins states. A state says who reaches whom on a frontier, as a key of a few words.
+    """Joins states. A state says who reaches whom on a frontier.
 
     Before a join, `FrontierStack` sets the three layouts. The `parent` keeps the slots of the
     `inner` child. `parent_slot` maps the slots of the `outer` child, and `leaving` lists the slots
@@ -36,10 +36,10 @@ class Algebra:
         """The length of a key."""
         return 0
 
-    def write_empty(self, key: cython.pointer[uint64_t]) -> None:
+    def write_empty(self, key: Keys) -> None:
         """Write the state of a subtree with no links. The key starts as zeros."""
 
-    def load(self, key: cython.pointer[cython.const[uint64_t]]) -> cython.int:
+    def load(self, key: Keys) -> cython.int:
         """Load a state of the outer child, for `apply`."""
         raise NotImplementedError
 
@@ -49,11 +49,6 @@ class Algebra:
         """Load a link's arcs in its place. The vertices are given as the parent's slots."""
         raise NotImplementedError
 
-    def apply(
-        self,
-        keys: cython.pointer[cython.const[uint64_t]],
-        count: cython.int,
-        results: cython.pointer[uint64_t],
-    ) -> cython.int:
+    def apply(self, keys: Keys, count: cython.int, results: Keys) -> cython.int:
         """Join the loaded state with each of `count` inner states, TILE at most."""
         raise NotImplementedError

@@ -2,7 +2,7 @@ from libc.stdint cimport uint8_t, uint64_t
 from libcpp.vector cimport vector
 
 from pgcompile.compiler.reach.frontier.algebra cimport Algebra
-from pgcompile.compiler.reach.structs cimport Layout
+from pgcompile.compiler.reach.structs cimport Keys, Layout
 
 cdef extern from *:
     const uint64_t NIBBLE_ONES "0x1111111111111111ULL"
@@ -21,28 +21,28 @@ cdef struct Merge:
 cdef class Partitions(Algebra):
     cdef vector[Merge] merges
 
-    cdef int label(self, const uint64_t* key, int slot) noexcept nogil
+    cdef int label(self, Keys key, int slot) noexcept nogil
     cdef int words(self, Layout* layout) noexcept nogil
-    cdef void write_empty(self, uint64_t* key) noexcept nogil
-    cdef int load(self, const uint64_t* key) except -1 nogil
+    cdef void write_empty(self, Keys key) noexcept nogil
+    cdef int load(self, Keys key) except -1 nogil
     cdef int load_link(self, int tail, int head, int effect, uint64_t terminals) except -1 nogil
-    cdef int apply(self, const uint64_t* keys, int count, uint64_t* results) except -1 nogil
+    cdef int apply(self, Keys keys, int count, Keys results) except -1 nogil
 
 
 cdef class TerminalPartitions(Partitions):
     cdef uint64_t unreached
 
     cdef int words(self, Layout* layout) noexcept nogil
-    cdef int load(self, const uint64_t* key) except -1 nogil
+    cdef int load(self, Keys key) except -1 nogil
     cdef int load_link(self, int tail, int head, int effect, uint64_t terminals) except -1 nogil
-    cdef int apply(self, const uint64_t* keys, int count, uint64_t* results) except -1 nogil
+    cdef int apply(self, Keys keys, int count, Keys results) except -1 nogil
 
 
 cdef class WidePartitions(Partitions):
-    cdef int label(self, const uint64_t* key, int slot) noexcept nogil
+    cdef int label(self, Keys key, int slot) noexcept nogil
     cdef int words(self, Layout* layout) noexcept nogil
-    cdef void write_empty(self, uint64_t* key) noexcept nogil
-    cdef int apply(self, const uint64_t* keys, int count, uint64_t* results) except -1 nogil
+    cdef void write_empty(self, Keys key) noexcept nogil
+    cdef int apply(self, Keys keys, int count, Keys results) except -1 nogil
 
 
 cdef uint64_t _label(uint64_t key, int slot) noexcept nogil

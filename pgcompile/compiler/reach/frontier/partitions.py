@@ -15,7 +15,15 @@ from cython.cimports.libc.stdint import uint8_t, uint64_t
 from cython.cimports.libc.string import memchr, memcpy, memset
 from cython.cimports.pgcompile._base.bits import bit, lowest_bit
 from cython.cimports.pgcompile.compiler.reach.frontier.algebra import Algebra
-from cython.cimports.pgcompile.compiler.reach.structs import CUT, JOINED, SINK, SOURCE, TILE, Layout
+from cython.cimports.pgcompile.compiler.reach.structs import (
+    CUT,
+    JOINED,
+    SINK,
+    SOURCE,
+    TILE,
+    Keys,
+    Layout,
+)
 
 if TYPE_CHECKING:
     from cython.cimports.pgcompile.compiler.reach.frontier.partitions import (
@@ -35,16 +43,16 @@ STRANDED = cython.declare(uint64_t, PARTITION_SLOTS)
 class Partitions(Algebra):
     """The key is one word of labels. `merges` holds the loaded state."""
 
-    def label(self, key: cython.pointer[cython.const[uint64_t]], slot: cython.int) -> cython.int:
+    def label(self, key: Keys, slot: cython.int) -> cython.int:
         return _label(key[0], slot)
 
     def words(self, layout: cython.pointer[Layout]) -> cython.int:
         return 1
 
-    def write_empty(self, key: cython.pointer[uint64_t]) -> None:
+    def write_empty(self, key: Keys) -> None:
         key[0] = SINGLETONS
 
-    def load(self, key: cython.pointer[cython.const[uint64_t]]) -> cython.int:
+    def load(self, key: Keys) -> cython.int:
         self.merges.clear()
         for slot in range(self.outer.slots.size()):
             label: cython.size_t = self.label(key, slot)
@@ -60,12 +68,7 @@ class Partitions(Algebra):
             self.merges.push_back(Merge(tail, head))
         return 0
 
-    def apply(
-        self,
-        keys: cython.pointer[cython.const[uint64_t]],
-        count: cython.int,
-        results: cython.pointer[uint64_t],
-    ) -> cython.int:
+    def apply(self, keys: Keys, count: cython.int, results: Keys) -> cython.int:
         # Each operation runs over all the keys before the next, so that its loop vectorises.
         for merge in self.merges:
             for index in range(count):
@@ -98,7 +101,7 @@ class TerminalPartitions(Partitions):
     def words(self, layout: cython.pointer[Layout]) -> cython.int:
         return 2
 
-    def load(self, key: cython.pointer[cython.const[uint64_t]]) -> cython.int:
+    def load(self, key: Keys) -> cython.int:
         self.unreached = self.in_parent_slots(key[1])
         return Partitions.load(self, key)
 
@@ -108,12 +111,7 @@ class TerminalPartitions(Partitions):
         self.unreached = terminals
         return Partitions.load_link(self, tail, head, effect, 0)
 
-    def apply(
-        self,
-        keys: cython.pointer[cython.const[uint64_t]],
-        count: cython.int,
-        results: cython.pointer[uint64_t],
-    ) -> cython.int:
+    def apply(self, keys: Keys, count: cython.int, results: Keys) -> cython.int:
         labels = cython.declare(uint64_t[TILE])
         flags = cython.declare(uint64_t[TILE])
         for index in range(count):
@@ -154,22 +152,17 @@ class TerminalPartitions(Partitions):
 class WidePartitions(Partitions):
     """The key is WIDE_SLOTS bytes of labels."""
 
-    def label(self, key: cython.pointer[cython.const[uint64_t]], slot: cython.int) -> cython.int:
+    def label(self, key: Keys, slot: cython.int) -> cython.int:
         return cython.cast(cython.p_uchar, key)[slot]
 
     def words(self, layout: cython.pointer[Layout]) -> cython.int:
         return WIDE_WORDS
 
-    def write_empty(self, key: cython.pointer[uint64_t]) -> None:
+    def write_empty(self, key: Keys) -> None:
         for slot in range(WIDE_SLOTS):
             cython.cast(cython.p_uchar, key)[slot] = slot
 
-    def apply(
-        self,
-        keys: cython.pointer[cython.const[uint64_t]],
-        count: cython.int,
-        results: cython.pointer[uint64_t],
-    ) -> cython.int:
+    def apply(self, keys: Keys, count: cython.int, results: Keys) -> cython.int:
         memcpy(results, keys, count * WIDE_SLOTS)
         first = cython.cast(cython.p_uchar, results)
         for merge in self.merges:

@@ -4,7 +4,7 @@ from libcpp.vector cimport vector
 from pgcompile._base.limits cimport Budget
 from pgcompile.compiler.reach.frontier.algebra cimport Algebra
 from pgcompile.compiler.reach.frontier.table cimport StateSet
-from pgcompile.compiler.reach.structs cimport Layout
+from pgcompile.compiler.reach.structs cimport Keys, Layout
 
 # Arcs from one slot to a set of slots.
 cdef struct ArcsFrom:
@@ -20,12 +20,12 @@ cdef class Preorders(Algebra):
     cdef StateSet lists
 
     cdef int words(self, Layout* layout) noexcept nogil
-    cdef int load(self, const uint64_t* key) except -1 nogil
+    cdef int load(self, Keys key) except -1 nogil
     cdef int load_link(self, int tail, int head, int effect, uint64_t terminals) except -1 nogil
-    cdef int apply(self, const uint64_t* keys, int count, uint64_t* results) except -1 nogil
-    cdef inline void _unpack(self, const uint64_t* key, Layout* layout, int clear) noexcept nogil
+    cdef int apply(self, Keys keys, int count, Keys results) except -1 nogil
+    cdef inline void _unpack(self, Keys key, Layout* layout, int clear) noexcept nogil
     cdef inline void _add_arcs(self, int tail, uint64_t heads, int width) noexcept nogil
-    cdef inline uint64_t _pack(self, uint64_t* key, int width) noexcept nogil
+    cdef inline uint64_t _pack(self, Keys key, int width) noexcept nogil
     cdef inline int _update_demands(self, uint64_t number, int width) except -1 nogil
     cdef inline int _drop_implied_demands(self) except -1 nogil
     cdef inline int _number_demands(self) except -1 nogil

@@ -23,6 +23,7 @@ from cython.cimports.pgcompile.compiler.reach.structs import (
     JOINED,
     SINK,
     SOURCE,
+    Keys,
     Layout,
 )
 
@@ -58,7 +59,7 @@ class Preorders(Algebra):
                 shift += width
         return words + self.has_terminals
 
-    def load(self, key: cython.pointer[cython.const[uint64_t]]) -> cython.int:
+    def load(self, key: Keys) -> cython.int:
         self._unpack(key, self.outer, self.outer.slots.size())
         self.arcs.clear()
         for slot in range(self.outer.slots.size()):
@@ -86,12 +87,7 @@ class Preorders(Algebra):
             terminals &= terminals - 1
         return 0
 
-    def apply(
-        self,
-        keys: cython.pointer[cython.const[uint64_t]],
-        count: cython.int,
-        results: cython.pointer[uint64_t],
-    ) -> cython.int:
+    def apply(self, keys: Keys, count: cython.int, results: Keys) -> cython.int:
         width: cython.int = self.parent.slots.size()
         for index in range(count):
             key = keys + index * self.inner.words
@@ -112,12 +108,7 @@ class Preorders(Algebra):
                 result[self.parent.words - 1] = self._number_demands()
         return self.budget.poll(count * width)
 
-    def _unpack(
-        self,
-        key: cython.pointer[cython.const[uint64_t]],
-        layout: cython.pointer[Layout],
-        clear: cython.int,
-    ) -> None:
+    def _unpack(self, key: Keys, layout: cython.pointer[Layout], clear: cython.int) -> None:
         """Fill `rows` from a key, after clearing so many of them."""
         for slot in range(clear):
             self.rows[slot] = 0
@@ -142,7 +133,7 @@ class Preorders(Algebra):
         for slot in range(width):
             self.rows[slot] |= gained & -((self.rows[slot] >> tail) & 1)
 
-    def _pack(self, key: cython.pointer[uint64_t], width: cython.int) -> uint64_t:
+    def _pack(self, key: Keys, width: cython.int) -> uint64_t:
         """Write the canonical rows. Return CUT if the ends can no longer meet, else 0."""
         reached: uint64_t = self.rows[SOURCE]
         reaching_sink: uint64_t = 0

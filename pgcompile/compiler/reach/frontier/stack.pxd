@@ -4,7 +4,7 @@ from libcpp.vector cimport vector
 
 from pgcompile.compiler.reach.frontier.algebra cimport Algebra
 from pgcompile.compiler.reach.links cimport Links
-from pgcompile.compiler.reach.structs cimport Link, Operand
+from pgcompile.compiler.reach.structs cimport Keys, Link, Operand
 
 
 @cython.final
@@ -17,7 +17,7 @@ cdef class FrontierStack:
 
     cdef Operand* top(self) noexcept nogil
     cdef int begin_link(self, Link* link) except -1 nogil
-    cdef int apply_link(self, Link* link, int assignment, uint64_t* result) except -1 nogil
+    cdef int apply_link(self, Link* link, int assignment, Keys result) except -1 nogil
     cdef int begin_join(self) except -1 nogil
     cdef void set_marks(self, uint64_t marks) noexcept nogil
     cdef int push(self, size_t states) except -1 nogil

@@ -15,6 +15,7 @@ from cython.cimports.pgcompile.compiler.reach.structs import (
     SINK,
     SOURCE,
     Incidence,
+    Keys,
     Link,
     Operand,
 )
@@ -64,7 +65,7 @@ class FrontierStack:
         return self._lay_out()
 
     def apply_link(
-        self, link: cython.pointer[Link], assignment: cython.int, result: cython.pointer[uint64_t]
+        self, link: cython.pointer[Link], assignment: cython.int, result: Keys
     ) -> cython.int:
         """Write the state that the link has under one assignment of its choices."""
         # The link's ordinary vertices took the slots after the ends, tail first.

@@ -3,6 +3,7 @@ from libc.stdint cimport uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 from pgcompile._base.limits cimport Budget
+from pgcompile.compiler.reach.structs cimport Keys
 
 
 @cython.final
@@ -15,10 +16,10 @@ cdef class StateSet:
 
     cdef void clear(self, int words) noexcept nogil
     cdef int begin_case(self, size_t expected) except -1 nogil
-    cdef int number(self, const uint64_t* keys, int count, uint32_t* numbers) except -1 nogil
-    cdef int number_of(self, const uint64_t* key) except -1 nogil
+    cdef int number(self, Keys keys, int count, uint32_t* numbers) except -1 nogil
+    cdef int number_of(self, Keys key) except -1 nogil
     cdef long long claimed(self) noexcept nogil
-    cdef int _number_short(self, const uint64_t* keys, int count, uint32_t* numbers) noexcept nogil
-    cdef int _number_long(self, const uint64_t* keys, int count, uint32_t* numbers) noexcept nogil
-    cdef size_t _home(self, const uint64_t* key) noexcept nogil
+    cdef int _number_short(self, Keys keys, int count, uint32_t* numbers) noexcept nogil
+    cdef int _number_long(self, Keys keys, int count, uint32_t* numbers) noexcept nogil
+    cdef size_t _home(self, Keys key) noexcept nogil
     cdef int rehash(self, size_t states) except -1 nogil

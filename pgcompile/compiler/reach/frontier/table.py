@@ -9,7 +9,7 @@ from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.bits import scrambled
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.processor import prefetch
-from cython.cimports.pgcompile.compiler.reach.structs import ABSENT
+from cython.cimports.pgcompile.compiler.reach.structs import ABSENT, Keys
 
 from pgcompile.errors import MemoryLimitExceeded
 
@@ -44,10 +44,7 @@ class StateSet:
         return self.rehash(expected)
 
     def number(
-        self,
-        keys: cython.pointer[cython.const[uint64_t]],
-        count: cython.int,
-        numbers: cython.pointer[uint32_t],
+        self, keys: Keys, count: cython.int, numbers: cython.pointer[uint32_t]
     ) -> cython.int:
         """Write the number of each key, giving new keys the next free ones."""
         if self.count + count > self.most:
@@ -67,7 +64,7 @@ class StateSet:
             return self._number_short(keys, count, numbers)
         return self._number_long(keys, count, numbers)
 
-    def number_of(self, key: cython.pointer[cython.const[uint64_t]]) -> cython.int:
+    def number_of(self, key: Keys) -> cython.int:
         number: uint32_t = 0
         self.number(key, 1, cython.address(number))
         return number
@@ -77,10 +74,7 @@ class StateSet:
         return 8 * self.keys.size() + 4 * self.buckets.size()
 
     def _number_short(
-        self,
-        keys: cython.pointer[cython.const[uint64_t]],
-        count: cython.int,
-        numbers: cython.pointer[uint32_t],
+        self, keys: Keys, count: cython.int, numbers: cython.pointer[uint32_t]
     ) -> cython.int:
         """The common case of one word, with everything held in registers."""
         buckets = self.buckets.data()
@@ -108,10 +102,7 @@ class StateSet:
         return 0
 
     def _number_long(
-        self,
-        keys: cython.pointer[cython.const[uint64_t]],
-        count: cython.int,
-        numbers: cython.pointer[uint32_t],
+        self, keys: Keys, count: cython.int, numbers: cython.pointer[uint32_t]
     ) -> cython.int:
         words: cython.size_t = self.words
         for index in range(count):
@@ -132,7 +123,7 @@ class StateSet:
             numbers[index] = self.buckets[bucket]
         return 0
 
-    def _home(self, key: cython.pointer[cython.const[uint64_t]]) -> cython.size_t:
+    def _home(self, key: Keys) -> cython.size_t:
         code: uint64_t = 0
         for word in range(self.words):
             code = scrambled(code + key[word])

@@ -19,6 +19,9 @@ class Arcs:
         self.terminals = vector[cython.int]()
         self.first_incident = vector[cython.int]()
         self.incident = vector[cython.int]()
+        # For each vertex: whether SOURCE reaches it, and whether it reaches SINK.
+        self.reached = vector[uint8_t]()
+        self.reaching = vector[uint8_t]()
 
     def prune(self) -> cython.int:
         """Drop arcs that no simple path from SOURCE to SINK, or to a terminal, can use.
@@ -29,6 +32,7 @@ class Arcs:
         count: cython.size_t = self.terminals.size()
         for terminal in self.terminals:
             self.arcs.push_back(Arc(terminal, SINK, NONE, True))
+        self._search_from_ends(True)
         self._keep_between_ends()
         self._keep_biconnected()
         while count and not self.arcs.empty() and self.arcs.back().head == SINK:
@@ -42,11 +46,8 @@ class Arcs:
 
     def _contract_ends(self) -> cython.int:
         """Merge into SOURCE and SINK whatever unguarded arcs tie to them."""
-        reached = vector[uint8_t]()
-        reaching_sink = vector[uint8_t]()
-        self._index()
-        self._search(SOURCE, False, cython.address(reached))
-        self._search(SINK, False, cython.address(reaching_sink))
+        self._search_from_ends(False)
+        reached, reaching = self.reached.data(), self.reaching.data()
         kept: cython.size_t = 0
         for index in range(self.terminals.size()):
             if not reached[self.terminals[index]]:
@@ -59,10 +60,10 @@ class Arcs:
         kept = 0
         for index in range(self.arcs.size()):
             arc: Arc = self.arcs[index]
-            if reached[arc.head] or reaching_sink[arc.tail]:
+            if reached[arc.head] or reaching[arc.tail]:
                 continue
             arc.tail = SOURCE if reached[arc.tail] else arc.tail
-            arc.head = SINK if reaching_sink[arc.head] else arc.head
+            arc.head = SINK if reaching[arc.head] else arc.head
             self.arcs[kept] = arc
             kept += 1
         self.arcs.resize(kept)
@@ -74,14 +75,6 @@ class Arcs:
         self.arcs.clear()
         self.arcs.push_back(Arc(SOURCE, SINK, NONE, False))
         return 0
-
-    def _keep_between_ends(self) -> cython.int:
-        reached = vector[uint8_t]()
-        reaching = vector[uint8_t]()
-        self._index()
-        self._search(SOURCE, True, cython.address(reached))
-        self._search(SINK, True, cython.address(reaching))
-        return self._keep(cython.address(reached), cython.address(reaching))
 
     def _keep_biconnected(self) -> cython.int:
         """Keep the biconnected component that an edge from SOURCE to SINK would lie in.
@@ -116,20 +109,26 @@ class Arcs:
             else:
                 low[vertex] = min(low[vertex], rank[other])
 
-        inside = vector[uint8_t]()
-        inside.resize(self.vertices)
+        self.reached.assign(self.vertices, False)
+        inside = self.reached.data()
         inside[SOURCE] = inside[SINK] = True
         for vertex in order:
             inside[vertex] = inside[parent[vertex]] and low[vertex] < rank[parent[vertex]]
-        return self._keep(cython.address(inside), cython.address(inside))
+        self.reaching.assign(self.reached.begin(), self.reached.end())
+        return self._keep_between_ends()
 
-    def _search(
-        self, end: cython.int, any_arc: cython.bint, seen: cython.pointer[vector[uint8_t]]
-    ) -> cython.int:
-        """Find what SOURCE reaches, or what reaches SINK, by any arcs or by unguarded ones."""
+    def _search_from_ends(self, any_arc: cython.bint) -> cython.int:
+        """Fill `reached` and `reaching`, by any arcs or by unguarded ones."""
+        self._index()
+        self.reached.assign(self.vertices, False)
+        self.reaching.assign(self.vertices, False)
+        self._search(SOURCE, any_arc)
+        return self._search(SINK, any_arc)
+
+    def _search(self, end: cython.int, any_arc: cython.bint) -> cython.int:
+        seen = self.reached.data() if end == SOURCE else self.reaching.data()
         pending = vector[cython.int]()
-        seen.assign(self.vertices, False)
-        seen[0][end] = True
+        seen[end] = True
         pending.push_back(end)
         while not pending.empty():
             vertex: cython.int = pending.back()
@@ -137,8 +136,8 @@ class Arcs:
             for position in range(self.first_incident[vertex], self.first_incident[vertex + 1]):
                 arc: Arc = self.arcs[self.incident[position]]
                 other: cython.int = arc.head if end == SOURCE else arc.tail
-                if (any_arc or not arc.guarded) and not seen[0][other]:
-                    seen[0][other] = True
+                if (any_arc or not arc.guarded) and not seen[other]:
+                    seen[other] = True
                     pending.push_back(other)
         return 0
 
@@ -158,12 +157,10 @@ class Arcs:
                 self.incident[self.first_incident[vertex]] = index
         return 0
 
-    def _keep(
-        self, tails: cython.pointer[vector[uint8_t]], heads: cython.pointer[vector[uint8_t]]
-    ) -> cython.int:
+    def _keep_between_ends(self) -> cython.int:
         kept: cython.size_t = 0
         for index in range(self.arcs.size()):
-            if tails[0][self.arcs[index].tail] and heads[0][self.arcs[index].head]:
+            if self.reached[self.arcs[index].tail] and self.reaching[self.arcs[index].head]:
                 self.arcs[kept] = self.arcs[index]
                 kept += 1
         self.arcs.resize(kept)

@@ -16,12 +16,7 @@ from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.views import IntView
 from cython.cimports.pgcompile.compiler.reach.recognition.arcs import Arcs
-from cython.cimports.pgcompile.compiler.reach.structs import (
-    NONE,
-    SINK,
-    SOURCE,
-    Arc,
-)
+from cython.cimports.pgcompile.compiler.reach.structs import NONE, SINK, SOURCE, Arc
 
 from pgcompile.formula.formula import Formula
 

@@ -110,7 +110,8 @@ class LinkBuilder:
             if not self._assign_choices(cython.address(self.pending[index])):
                 return False
         for index in range(arcs.size()):
-            self._add_effects(arcs[0][index], cython.address(self.pending[self.link_of[index]]))
+            arc = self.reader.arcs.arcs[index]
+            self._add_effects(arc, cython.address(self.pending[self.link_of[index]]))
         for link in self.pending:
             self.links.add(link)
             if link.tail >= ENDS:
