@@ -168,3 +168,8 @@ def test_a_fraction_of_numpy_integers_cannot_overflow():
 def test_a_long_double_beyond_floats_keeps_its_value():
     weights = pg.Formula([], weights={1: np.longdouble(2) ** -2000, -1: np.longdouble(0.5)}).weights
     assert weights == {1: Fraction(1, 2**2000), -1: 0.5}
+
+
+def test_a_failure_chance_is_no_weight_of_a_literal():
+    with pytest.raises(TypeError, match="weight of literal 1 must be a number"):
+        pg.Formula([[1]], weights={1: pg.failing(1e-20)})

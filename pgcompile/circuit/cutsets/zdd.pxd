@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport uint32_t
+from libc.stdint cimport uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 from pgcompile._base.limits cimport Budget
@@ -46,3 +46,6 @@ cdef class Zdd:
     cdef size_t _memo(self, uint32_t operation, uint32_t a, uint32_t b) noexcept nogil
     cdef size_t _slot(self, uint32_t element, uint32_t low, uint32_t high) noexcept nogil
     cdef int _resize(self, size_t slots) except -1 nogil
+
+
+cdef size_t _hashed(uint64_t a, uint64_t b, uint64_t c) noexcept nogil

@@ -1,6 +1,6 @@
 # distutils: language = c++
 # cython: infer_types=True
-"""MinimalSets of sets as zero-suppressed decision diagrams, or ZDDs (Minato, 1993)."""
+"""Families of sets as zero-suppressed decision diagrams, or ZDDs (Minato, 1993)."""
 
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
@@ -34,10 +34,6 @@ MAX_SLOTS = 1 << 31
 SLOT_BYTES = cython.declare(cython.size_t, 18)
 
 
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
 def _hashed(a: uint64_t, b: uint64_t, c: uint64_t) -> cython.size_t:
     odd: uint64_t = 0x5851F42D4C957F2D
     code: uint64_t = ((b << 32 | c) + a * odd) * odd

@@ -17,7 +17,7 @@ cdef struct Layer:
     unsigned int first
     bint is_input
 
-cdef struct LayerEntry:
+cdef struct LayerPlace:
     unsigned int layer, index
 
 # It adds products of the layers `left` and `right` to the layer `result`.
@@ -60,7 +60,7 @@ cdef class LayeredCircuit:
     cdef vector[Operation] operations
     cdef vector[LayerSum] sums
     cdef vector[LayerProduct] products
-    cdef vector[LayerEntry] roots
+    cdef vector[LayerPlace] roots
     cdef vector[unsigned int] unmarked_operations
     # The operations that read layer i are `readers[reader_start[i] : reader_start[i + 1]]`.
     cdef vector[unsigned int] readers
@@ -77,7 +77,7 @@ cdef class _LayerBuilder(NodeView):
     # A sum of random numbers over the marks in each node's scope. A collision only costs time.
     cdef unsigned long long[::1] scope
     cdef unsigned long long large_scope, level_scope
-    cdef vector[LayerEntry] entry
+    cdef vector[LayerPlace] place
     # The nodes of all input layers in order, and the input layer that is being filled.
     cdef vector[unsigned int] inputs
     cdef unsigned int input_layer

@@ -35,7 +35,7 @@ if TYPE_CHECKING:
         TARGET,
         UNMARKED,
         Layer,
-        LayerEntry,
+        LayerPlace,
         LayerProduct,
         LayerSum,
         Operation,
@@ -66,7 +66,7 @@ class LayeredCircuit:
         self.sources, self.targets = sources, targets
         self.layers, self.operations = vector[Layer](), vector[Operation]()
         self.sums, self.products = vector[LayerSum](), vector[LayerProduct]()
-        self.roots, self.unmarked_operations = vector[LayerEntry](), vector[cython.uint]()
+        self.roots, self.unmarked_operations = vector[LayerPlace](), vector[cython.uint]()
         budget.claim(18 * len(nodes) + 6 * len(nodes.left))
         self.products.reserve(len(nodes.left))
         builder: _LayerBuilder = _LayerBuilder(self, nodes, budget)
@@ -77,7 +77,7 @@ class LayeredCircuit:
             layer: cython.uint = builder.layer_of(root)
             if root != FALSE and self.layers[layer].kind != every_mark:
                 raise CheckFailed(f"the root, node {root}, does not pick a source and a target")
-            self.roots.push_back(builder.entry[root])
+            self.roots.push_back(builder.place[root])
         self._list_readers()
         no_marks = np.tile([0.0, 1.0], sources + targets)
         self.unmarked = Program(nodes, no_marks, builder.inputs, budget)
@@ -114,7 +114,7 @@ class _LayerBuilder(NodeView):
         )
         self.scope, self.large_scope = scope, int(LARGE_SHARE * scope.sum() / 2)
         self.kind, self.computed = np.zeros((2, len(nodes)), dtype=np.uint8)
-        self.entry.assign(len(nodes), LayerEntry(NONE, 0))
+        self.place.assign(len(nodes), LayerPlace(NONE, 0))
         for mark in range(marks):
             node: cython.Py_ssize_t = first_mark + 2 * mark
             self.kind[node] = SOURCE if mark < out.sources else TARGET
@@ -156,7 +156,7 @@ class _LayerBuilder(NodeView):
         if self._is_full(self.layer_of_kind[kind]):
             self.layer_of_kind[kind] = self._new_layer(kind, False)
         self._append(self.layer_of_kind[kind], node)
-        result: LayerEntry = self.entry[node]
+        result: LayerPlace = self.place[node]
         product, end = self.begin(node), self.end(node)
         while product < end:
             left, right = self.layer_of(self.left[product]), self.layer_of(self.right[product])
@@ -167,7 +167,7 @@ class _LayerBuilder(NodeView):
                 a, b = self.left[product], self.right[product]
                 if self.layer_of(a) != left or self.layer_of(b) != right:
                     break
-                into.products.push_back(LayerProduct(self.entry[a].index, self.entry[b].index))
+                into.products.push_back(LayerProduct(self.place[a].index, self.place[b].index))
                 product += 1
             into.sums.push_back(UnsortedSum(first, result.index, into.products.size() - first))
         return 0
@@ -227,14 +227,14 @@ class _LayerBuilder(NodeView):
 
     def _append(self, layer: cython.uint, node: cython.Py_ssize_t) -> cython.void:
         index: cython.uint = self.out.layers[layer].size
-        self.entry[node] = LayerEntry(layer, index)
+        self.place[node] = LayerPlace(layer, index)
         self.out.layers[layer].size = index + 1
 
     def layer_of(self, node: cython.uint) -> int64_t:
         """A node that no operation computes joins an input layer when it is first read."""
-        if self.entry[node].layer == NONE:
+        if self.place[node].layer == NONE:
             if self._is_full(self.input_layer):
                 self.input_layer = self._new_layer(UNMARKED, True)
             self._append(self.input_layer, node)
             self.inputs.push_back(node)
-        return self.entry[node].layer
+        return self.place[node].layer

@@ -5,6 +5,7 @@
 import cython
 import numpy as np
 from cython.cimports.libc.math import frexp
+from cython.cimports.libcpp.algorithm import upper_bound
 from cython.cimports.libcpp.random import mt19937_64
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.views import FloatView, OffsetView
@@ -92,13 +93,8 @@ class Sampler(NodeView):
         if self.cumulative[high] == 0:
             self._accumulate(node)
         target: cython.double = (self.generator() >> 11) * UNIT * self.cumulative[high]
-        while low < high:
-            middle: cython.Py_ssize_t = (low + high) >> 1
-            if self.cumulative[middle] > target:
-                high = middle
-            else:
-                low = middle + 1
-        return low
+        sums = cython.address(self.cumulative[0])
+        return upper_bound(sums + low, sums + high, target) - sums
 
     def _accumulate(self, node: cython.uint) -> cython.int:
         total = 0.0

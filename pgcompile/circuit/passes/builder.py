@@ -7,7 +7,7 @@ import numpy as np
 
 from pgcompile._base.limits import Budget
 from pgcompile.circuit.leaves import Leaves
-from pgcompile.circuit.nodes import FALSE, FIRST_LEAF, TRUE, Nodes, check_size
+from pgcompile.circuit.nodes import FALSE, FIRST_LEAF, Nodes, check_size
 from pgcompile.circuit.passes.forward import last_readers
 
 # What one product costs: in steps, and in bytes until `finish` has copied it.
@@ -41,11 +41,6 @@ class NodeBuilder:
         self.budget.poll(PRODUCT_STEPS * added)
         self._start.append(len(self._left))
         return len(self) - 1
-
-    def product(self, left: int, right: int) -> int:
-        if left == TRUE:
-            return right
-        return left if right == TRUE else self.sum([(left, right)])
 
     def block(self, *sums: Iterable[tuple[int, int]]) -> list[int]:
         """New nodes that have one scope and exclude each other."""

@@ -144,30 +144,9 @@ cdef struct TrieFactor:
 
 ctypedef vector[TrieFactor] FactorList
 
-cdef extern from *:
-    """
-    #ifdef _MSC_VER
-    #include <intrin.h>
-    static inline int lowest_bit(unsigned long long bits) {
-        unsigned long place;
-        _BitScanForward64(&place, bits);
-        return (int)place;
-    }
-    #else
-    #define lowest_bit __builtin_ctzll
-    #endif
-    """
-    int lowest_bit(Bits bits) noexcept nogil
-
 
 cdef inline Bits bit_of(int member) noexcept nogil:
     return <Bits>1 << (member & 63)
-
-
-cdef inline int count_bits(Bits bits) noexcept nogil:
-    bits -= (bits >> 1) & 0x5555555555555555ULL
-    bits = (bits & 0x3333333333333333ULL) + ((bits >> 2) & 0x3333333333333333ULL)
-    return (((bits + (bits >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL) >> 56
 
 
 cdef inline Bits mixed(Bits bits) noexcept nogil:

@@ -52,10 +52,10 @@ def parse(text: bytes, num_vars: int | None, budget: Budget) -> Gates:
         raise FormatError("the file holds no circuit")
     if word == b"nnf":
         declared, last = _header(first[2].split(), number, num_vars)
-        return _Parser(text, first.end(), number, budget).c2d(declared, last)
+        return _NnfParser(text, first.end(), number, budget).c2d(declared, last)
     if word not in (b"o", b"a", b"t", b"f") and not word.isdigit():
         raise FormatError(f"line {number}: {_D4_LINE}, not {quoted(first[1])}")
-    return _Parser(text, first.start(1), number, budget).d4(num_vars)
+    return _NnfParser(text, first.start(1), number, budget).d4(num_vars)
 
 
 def _header(words: list[bytes], line: int, num_vars: int | None) -> tuple[int, int]:
@@ -72,7 +72,7 @@ def _header(words: list[bytes], line: int, num_vars: int | None) -> tuple[int, i
     raise FormatError(f"line {line}: {cause}")
 
 
-class _Parser:
+class _NnfParser:
     def __init__(self, text: bytes, position: int, first_line: int, budget: Budget) -> None:
         lines = scan(text, position, first_line, budget)
         budget.claim(BYTES_PER_LINE * len(lines.kind) + BYTES_PER_INTEGER * len(lines.integers))

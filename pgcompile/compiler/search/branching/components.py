@@ -8,6 +8,7 @@ remains of it without its false literals.
 
 import cython
 from cython.cimports.libcpp.algorithm import sort
+from cython.cimports.pgcompile._base.bits import lowest_bit
 from cython.cimports.pgcompile.compiler.search.branching.cache import Cache
 from cython.cimports.pgcompile.compiler.search.branching.incidence import IncidenceGraph
 from cython.cimports.pgcompile.compiler.search.records import (
@@ -25,7 +26,6 @@ from cython.cimports.pgcompile.compiler.search.records import (
     Word,
     WordList,
     bit_of,
-    lowest_bit,
 )
 from cython.cimports.pgcompile.compiler.search.sat.propagate import Propagator
 
@@ -58,7 +58,7 @@ class ComponentStack:
 
         # During a split, an item is *open* while it is neither removed nor in a new component.
         # `touched` has the neighbours of removed items, and `untested` those of them that are yet
-        # to be tested for being blocked. `narrowed` has the clauses that just lost a literal.
+        # to be tested for being blocked. `narrowed` has clauses that just lost a literal.
         size = self.graph.open.size()
         self.touched, self.untested, self.narrowed = BitSet(size), BitSet(size), BitSet(size)
         self.floods = FloodList(2)

@@ -8,6 +8,7 @@ variables are numbered so that few words hold a connected one.
 """
 
 import cython
+from cython.cimports.pgcompile._base.bits import count_bits, lowest_bit
 from cython.cimports.pgcompile.compiler.search.records import (
     HIDDEN,
     Bits,
@@ -19,8 +20,6 @@ from cython.cimports.pgcompile.compiler.search.records import (
     WordList,
     WordLists,
     bit_of,
-    count_bits,
-    lowest_bit,
 )
 from cython.cimports.pgcompile.compiler.search.sat.propagate import Propagator
 
@@ -155,9 +154,9 @@ class IncidenceGraph:
         count = 0
         for word in self.neighbours[variable]:
             bits: Bits = word.bits & self.open[word.index]
-            short: Bits = bits & self.shortened[word.index]
-            count += count_bits(bits) + count_bits(
-                bits if word.index < self.variable_words else short
-            )
+            twice: Bits = bits
+            if word.index >= self.variable_words:
+                twice &= self.shortened[word.index]
+            count += count_bits(bits) + count_bits(twice)
         self.steps += 2
         return count

@@ -10,6 +10,7 @@ they could cut off models of a component, and the cache would keep that wrong ci
 import cython
 from cython.cimports.libc.math import INFINITY
 from cython.cimports.libcpp.algorithm import sort
+from cython.cimports.pgcompile._base.bits import lowest_bit
 from cython.cimports.pgcompile.compiler.search.branching.builder import TraceBuilder
 from cython.cimports.pgcompile.compiler.search.branching.cache import Cache
 from cython.cimports.pgcompile.compiler.search.branching.components import ComponentStack
@@ -27,7 +28,6 @@ from cython.cimports.pgcompile.compiler.search.records import (
     Term,
     TermList,
     Word,
-    lowest_bit,
 )
 from cython.cimports.pgcompile.compiler.search.sat.solver import Solver
 

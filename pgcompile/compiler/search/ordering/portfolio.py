@@ -21,10 +21,9 @@ NARROW = 20
 WIDE = 32
 # The same holds if its bits exceed this share of the variables.
 WIDE_SHARE = 0.22
-# A derivation may predict this many more bits and still lead, as its bound holds even with hidden
-# variables.
+# A derivation leads even with this many more bits, as its bound holds with hidden variables.
 MARGIN = 4
-# With more literals than this a variable, and a clause, a decomposition is one large bag.
+# With this many literals per variable, and per clause, a decomposition is one large bag.
 DENSE = 40
 LONG = 4
 MAX_REFINEMENT_STEPS = 200_000_000
