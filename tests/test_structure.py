@@ -75,7 +75,7 @@ def test_no_folders_import_each_other_in_a_circle():
         home = ["pgcompile", *source.with_suffix("").parts]
         for module in imports(source):
             depth = 1 + sum(home[: end + 1] == module[: end + 1] for end in range(len(home)))
-            if depth > 1 and LAYERS.get(home[1], 0) <= LAYERS["compiler"]:
+            if depth > 1:
                 graph.add_edge(".".join(home[:depth]), ".".join(module[:depth]))
     assert graph.has_edge("pgcompile.circuit.queries", "pgcompile.circuit.passes")
     assert not [part for part in nx.strongly_connected_components(graph) if len(part) > 1]
