@@ -26,5 +26,5 @@ cdef class _Checker(NodeView):
     cdef int _check_list(
         self, Py_ssize_t block, unsigned int begin, unsigned int left
     ) except -1 nogil
-    cdef int _keep(self, Representative found) except -1 nogil
+    cdef inline int _keep(self, Representative found) except -1 nogil
     cdef int _check_window(self, unsigned long long[:, ::1] scope, Py_ssize_t low) except -1
