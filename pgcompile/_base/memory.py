@@ -32,7 +32,7 @@ def format_bytes(size: float) -> str:
 
 
 def _cgroup_free() -> list[int]:
-    """The bytes left under each control group above this process: containers and batch schedulers."""
+    """The bytes left under each control group of this process, such as a container's."""
     try:
         memberships = Path("/proc/self/cgroup").read_text().splitlines()
     except OSError:
