@@ -16,6 +16,8 @@ READ_OPTIONS = {
     "target": "target_column",
     "probability": "probability_column",
     "failure": "failure_column",
+    "failure_rate": "failure_rate_column",
+    "repair_time": "repair_time_column",
     "percent": "percent",
     "header": "header",
     "delimiter": "delimiter",
@@ -26,18 +28,13 @@ QUESTION_OPTIONS = ["source", "target", "terminals", "all_terminals", "supplied_
 GRAPH_OPTIONS = [
     *QUESTION_OPTIONS,
     *READ_OPTIONS.values(),
-    *["sources", "targets", "probability", "node_probability"],
+    *["sources", "targets", "probability", "failure", "node_probability", "node_failure"],
 ]
-# The measures of importance, and their headings on a terminal.
-MEASURES = {
-    "probability": "p",
-    "birnbaum": "Birnbaum",
-    "criticality": "criticality",
-    "risk_achievement_worth": "RAW",
-    "risk_reduction_worth": "RRW",
-    "reliability_without": "R without",
-    "down_given_failure": "down|failed",
-}
+# The measures of importance, repeated here so that help need not wait for the library.
+MEASURES = (
+    *("probability", "birnbaum", "criticality", "risk_achievement_worth", "risk_reduction_worth"),
+    *("reliability_without", "down_given_failure", "failure", "unreliability_without"),
+)
 _GRAPH = "a graph file or a saved network; - is standard input"
 _ANYTHING = "a DIMACS file, an .nnf file, a graph file or a saved file; - is standard input"
 
@@ -46,7 +43,7 @@ class UsageError(Exception):
     """The arguments do not make a command."""
 
 
-class _Parser(argparse.ArgumentParser):
+class _ArgumentParser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise UsageError(f"{message} (see `{self.prog} --help`)")
 
@@ -67,13 +64,15 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     if name is None or name not in COMMANDS:
         _explain_commands(arguments)
     declare, usage, _ = COMMANDS[name]
-    parser = _Parser(
+    parser = _ArgumentParser(
         prog=f"pgcompile {name}",
         usage=f"%(prog)s {usage} [options]",
         description=declare.__doc__,
         allow_abbrev=False,
     )
-    parser.set_defaults(command=name, anytime=False, log_scale=False, prior=None, state=None)
+    parser.set_defaults(
+        command=name, anytime=False, log_scale=False, logarithm=False, prior=None, state=None
+    )
     declare(parser)
     _add_reading(parser)
     _add_common(parser)
@@ -111,7 +110,7 @@ def refuse_options(options: argparse.Namespace, names: list[str], reason: str) -
 
 def _explain_commands(arguments: list[str]) -> NoReturn:
     listing = "".join(f"  {name:13}{command.summary}\n" for name, command in COMMANDS.items())
-    parser = _Parser(
+    parser = _ArgumentParser(
         prog="pgcompile",
         usage="%(prog)s COMMAND FILE ... [options]",
         description=f"Exact network reliability and model counting.\n\ncommands:\n{listing}",
@@ -128,7 +127,7 @@ def _explain_commands(arguments: list[str]) -> NoReturn:
     parser.error(f"{arguments[0]!r} is not a command: {advice}")
 
 
-def _reliability(parser: _Parser) -> None:
+def _reliability(parser: _ArgumentParser) -> None:
     """Print the exact probability that SOURCE reaches TARGET, or that terminals are connected.
     With SOURCE alone, print a table of every target."""
     _add_question(parser, _GRAPH)
@@ -139,18 +138,20 @@ def _reliability(parser: _Parser) -> None:
         help="changed probabilities, in the columns scenario, source, target and probability",
     )
     _add_unreliability(parser)
+    parser.add_argument("--logarithm", action="store_true", help="the natural logarithm instead")
     _add_hidden_state(parser)
     _add_plot(parser, "the (un)reliability curve, or with SOURCE alone the network")
 
 
-def _matrix(parser: _Parser) -> None:
+def _matrix(parser: _ArgumentParser) -> None:
     """Print the reliability from each source (a row) to each target (a column)."""
     parser.add_argument("file", metavar="FILE", nargs="?", help=_GRAPH)
     _add_ends(parser)
+    _add_unreliability(parser)
     _add_plot(parser, "the matrix")
 
 
-def _importance(parser: _Parser) -> None:
+def _importance(parser: _ArgumentParser) -> None:
     """Rank the edges, and the nodes that can fail, by how much the reliability depends on them."""
     _add_question(parser, _GRAPH)
     parser.add_argument(
@@ -166,10 +167,11 @@ def _importance(parser: _Parser) -> None:
         metavar="N",
         help="how many rows (default: all, or 20 on a terminal)",
     )
+    _add_unreliability(parser)
     _add_plot(parser, "the network, coloured by importance")
 
 
-def _bounds(parser: _Parser) -> None:
+def _bounds(parser: _ArgumentParser) -> None:
     """Print proved bounds on the probability that SOURCE reaches TARGET, for a graph of any width.
     When a limit is reached, the best bounds so far are printed."""
     _add_pair(parser, _GRAPH)
@@ -187,10 +189,11 @@ def _bounds(parser: _Parser) -> None:
     parser.set_defaults(anytime=True)
 
 
-def _path(parser: _Parser) -> None:
+def _path(parser: _ArgumentParser) -> None:
     """Print the path from SOURCE to TARGET that is most likely to work. When the time limit is
     reached, the best path so far is printed."""
     _add_pair(parser, _GRAPH)
+    _add_unreliability(parser)
     _add_hidden_state(parser)
     parser.add_argument(
         "--method",
@@ -203,14 +206,14 @@ def _path(parser: _Parser) -> None:
     parser.set_defaults(anytime=True)
 
 
-def _encode(parser: _Parser) -> None:
+def _encode(parser: _ArgumentParser) -> None:
     """Write the DIMACS formula whose weighted count is the probability of FAILURE: that SOURCE
     does not reach TARGET, or that the terminals are not connected."""
     _add_question(parser, _GRAPH)
     parser.add_argument("-o", "--output", metavar="OUT.cnf", help="default: standard output")
 
 
-def _compile(parser: _Parser) -> None:
+def _compile(parser: _ArgumentParser) -> None:
     """Compile once, and save the result for the other commands and for `pgcompile.load`. A graph
     gives a network for all pairs, unless nodes are named. A name that ends in .nnf gives a
     decision-DNNF for other tools, over the shown variables renumbered from 1."""
@@ -222,7 +225,7 @@ def _compile(parser: _Parser) -> None:
     _add_plot(parser, "a small circuit", scaled=False)
 
 
-def _count(parser: _Parser) -> None:
+def _count(parser: _ArgumentParser) -> None:
     """Print the model count of a formula or a circuit, or its weighted count if it has weights or
     distributions. For a graph, that is the probability of FAILURE."""
     _add_question(parser, _ANYTHING)
@@ -230,7 +233,7 @@ def _count(parser: _Parser) -> None:
 
 
 class _Command(NamedTuple):
-    declare: Callable[[_Parser], None]
+    declare: Callable[[_ArgumentParser], None]
     usage: str
     summary: str
 
@@ -248,14 +251,14 @@ COMMANDS = {
 }
 
 
-def _add_pair(parser: _Parser, file: str) -> None:
+def _add_pair(parser: _ArgumentParser, file: str) -> None:
     parser.add_argument("file", metavar="FILE", nargs="?", help=file)
     parser.add_argument("source", metavar="SOURCE", nargs="?", help="a node's label")
     parser.add_argument("target", metavar="TARGET", nargs="?", help="a node's label")
     parser.set_defaults(terminals=None, all_terminals=False, supplied_by=None)
 
 
-def _add_question(parser: _Parser, file: str) -> None:
+def _add_question(parser: _ArgumentParser, file: str) -> None:
     _add_pair(parser, file)
     group = parser.add_argument_group("instead of SOURCE and TARGET")
     group.add_argument(
@@ -273,12 +276,12 @@ def _add_question(parser: _Parser, file: str) -> None:
     )
 
 
-def _add_ends(parser: _Parser) -> None:
+def _add_ends(parser: _ArgumentParser) -> None:
     parser.add_argument("--sources", nargs="+", metavar="NODE", help="default: every node")
     parser.add_argument("--targets", nargs="+", metavar="NODE", help="default: every node")
 
 
-def _add_unreliability(parser: _Parser) -> None:
+def _add_unreliability(parser: _ArgumentParser) -> None:
     parser.add_argument(
         "--unreliability",
         action="store_true",
@@ -286,7 +289,7 @@ def _add_unreliability(parser: _Parser) -> None:
     )
 
 
-def _add_hidden_state(parser: _Parser) -> None:
+def _add_hidden_state(parser: _ArgumentParser) -> None:
     group = parser.add_argument_group("hidden state").add_mutually_exclusive_group()
     group.add_argument(
         "--state",
@@ -305,7 +308,7 @@ def _add_hidden_state(parser: _Parser) -> None:
     )
 
 
-def _add_plot(parser: _Parser, picture: str, *, scaled: bool = True) -> None:
+def _add_plot(parser: _ArgumentParser, picture: str, *, scaled: bool = True) -> None:
     parser.add_argument("--plot", metavar="PICTURE", help=f"draw {picture} (.png, .svg, .pdf)")
     if scaled:
         parser.add_argument(
@@ -313,24 +316,27 @@ def _add_plot(parser: _Parser, picture: str, *, scaled: bool = True) -> None:
         )
 
 
-def _add_variables(parser: _Parser) -> None:
+def _add_variables(parser: _ArgumentParser) -> None:
     parser.add_argument(
         "--variables", type=values.count, metavar="N", help="how many an .nnf file from d4 has"
     )
 
 
-def _add_reading(parser: _Parser) -> None:
+def _add_reading(parser: _ArgumentParser) -> None:
     group = parser.add_argument_group(
         "reading a graph",
         "Most files need none of these, and an error names the one that is needed. A column or a "
         "sheet is given by its name, or by its position from 0.",
     )
     add, switch = group.add_argument, argparse.BooleanOptionalAction
-    add("--probability", metavar="P", help="one probability of working for every edge")
-    add("--node-probability", metavar="P", help="the same for nodes, or the name of an attribute")
+    for name, state in ("probability", "working"), ("failure", "failing"):
+        add(f"--{name}", metavar="P", help=f"one probability of {state} for every edge")
+        add(f"--node-{name}", metavar="P", help="the same for nodes, or the name of an attribute")
     for name, meaning in [
         ("probability", "the probability of working"),
         ("failure", "the probability of failing"),
+        ("failure-rate", "failures a year, or the mean time between them"),
+        ("repair-time", "hours to repair; a column's name may state another unit"),
         ("source", "where an edge starts"),
         ("target", "where an edge ends"),
     ]:
@@ -345,7 +351,7 @@ def _add_reading(parser: _Parser) -> None:
     add("--format", metavar="NAME", help="pg, relnet, csv, tsv, excel, graphml, gml or json")
 
 
-def _add_common(parser: _Parser) -> None:
+def _add_common(parser: _ArgumentParser) -> None:
     group = parser.add_argument_group("every command")
     group.add_argument("--json", action="store_true", help="print the result as JSON")
     group.add_argument(

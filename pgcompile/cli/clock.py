@@ -1,4 +1,4 @@
-"""A sign of life, for steps that report no progress of their own."""
+"""A sign of life, for work that reports no progress of its own."""
 
 import sys
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from pgcompile._base.progress import QUIET_SECONDS
 
 @contextmanager
 def clock(stage: str) -> Iterator[None]:
-    """Show on a terminal how long the block has run, once that is long."""
+    """Show on a terminal how long the body of the `with` has run, once that is long."""
     if not sys.stderr.isatty():
         yield
         return

@@ -1,15 +1,17 @@
 """Parse the command line, run one command, and turn errors into one line."""
 
+import argparse
 import os
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 from typing import Any
 
 from pgcompile.cli.arguments import UsageError, parse
 from pgcompile.cli.limits import Limits
-from pgcompile.cli.messages import describe, with_flags
+from pgcompile.cli.messages import describe, describe_warning
 from pgcompile.cli.output import Report, printable, write_report
 from pgcompile.errors import LimitExceeded, PGCompileError
 
@@ -21,9 +23,10 @@ INTERRUPTED = 130
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
     try:
+        options = parse(sys.argv[1:] if arguments is None else list(arguments))
         with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
-            _run(sys.argv[1:] if arguments is None else list(arguments))
+            warnings.showwarning = partial(_show_warning, options, set())
+            _run(options)
     except BrokenPipeError:
         # The reader has left, as `head` does. Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -40,8 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _run(arguments: list[str]) -> None:
-    options = parse(arguments)
+def _run(options: argparse.Namespace) -> None:
     limits = Limits(options.time_limit, options.memory_limit)
 
     def work() -> Report:
@@ -58,8 +60,15 @@ def _run(arguments: list[str]) -> None:
     write_report(report, as_json=options.json)
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    _say(f"warning: {with_flags(str(message))}")
+def _show_warning(options: argparse.Namespace, said: set[str], message: Any, *_: Any) -> None:
+    way = "`pgcompile reliability --logarithm` gives its logarithm"
+    if options.command == "path":
+        way = "--json gives log_reliability"
+    elif options.state or options.prior:
+        way = "its logarithm (--logarithm) is only known without hidden state"
+    if (text := describe_warning(str(message), way)) not in said:
+        said.add(text)
+        _say(f"warning: {text}")
 
 
 def _say(message: str) -> None:

@@ -1,6 +1,9 @@
 """The library's messages name Python keywords. Here they come to name flags."""
 
 import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 # What a message may say, and the flag for it. A column's name or position stays as it is.
 FLAGS = {
@@ -9,6 +12,8 @@ FLAGS = {
     "probability=": "--probability-column",
     "probability=False": "--probability P",
     "failure=": "--failure-column",
+    "failure_rate=": "--failure-rate-column",
+    "repair_time=": "--repair-time-column",
     "directed=": "--directed or --undirected",
     "directed=True": "--directed",
     "directed=False": "--undirected",
@@ -29,9 +34,23 @@ FLAGS = {
 # Quoted text is the user's own, and a keyword with more after it is part of a file's name.
 _KEYWORD = re.compile(
     r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
-    r"|(?<= )(?P<keyword>[a-z]+=(?:True|False)?|[a-z]+_[a-z]+)"
+    r"|(?<= )(?P<keyword>[a-z_]+=(?:True|False)?|[a-z]+_[a-z]+)"
     r"(?=(?P<value>['\"]|\d+(?![^ ,]))|[ ,]|$)"
 )
+_UNDERFLOW = re.compile(r"the (un)?reliability underflowed: .*?(?=\. |$)")
+
+
+@contextmanager
+def ignoring_underflow() -> Iterator[None]:
+    """For a quantity that the user did not ask for."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", _UNDERFLOW.pattern)
+        yield
+
+
+def describe_warning(message: str, way_to_logarithm: str) -> str:
+    underflow = _UNDERFLOW.match(message)
+    return f"{underflow[0]}; {way_to_logarithm}" if underflow else with_flags(message)
 
 
 def with_flags(message: str) -> str:

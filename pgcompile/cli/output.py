@@ -1,5 +1,6 @@
 """What a command prints: aligned text on a terminal, CSV for a file or a pipe, or JSON."""
 
+import argparse
 import errno
 import io
 import json
@@ -7,21 +8,20 @@ import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from math import floor, isfinite, isnan, log10
+from math import isfinite, isnan
 from typing import Any, NamedTuple
 
 from pgcompile.cli.arguments import UsageError
 
-SHOWN_DIGITS = 6
+SHOWN_DIGITS = ".6g"
 
 
 @dataclass(frozen=True)
 class ResultTable:
-    """Rows of labels and numbers. The other fields shorten it for a terminal."""
+    """Rows of labels and numbers. A terminal shows at most `most_rows` of them."""
 
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
-    headings: Sequence[str] | None = None
     most_rows: int | None = None
 
     def records(self) -> list[dict[str, Any]]:
@@ -55,6 +55,10 @@ def write_report(report: Report, *, as_json: bool) -> None:
         lines = (printable(line) + "\n" for line in plain)
     sys.stdout.writelines(lines)
     sys.stdout.flush()
+
+
+def is_for_people(options: argparse.Namespace) -> bool:
+    return sys.stdout.isatty() and not options.json
 
 
 def check_output(path: str, input_path: str) -> None:
@@ -105,7 +109,7 @@ def _csv_lines(table: ResultTable) -> Iterator[str]:
 
 def _aligned_lines(table: ResultTable) -> Iterator[str]:
     rows = table.rows[: table.most_rows]
-    cells = [list(map(_shown, row)) for row in [table.headings or table.columns, *rows]]
+    cells = [list(map(_shown, row)) for row in [table.columns, *rows]]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:
         yield "  ".join(map(str.ljust, row, widths)).rstrip() + "\n"
@@ -114,8 +118,6 @@ def _aligned_lines(table: ResultTable) -> Iterator[str]:
 
 
 def _shown(value: Any) -> str:
-    if not isinstance(value, float):
-        return "" if value is None else printable(str(value))
-    # Rounding must not turn a small risk into none.
-    nines = -floor(log10(1 - value)) if 0 < value < 1 else 0
-    return f"{value:.{min(max(SHOWN_DIGITS, nines + 2), 16)}g}"
+    if isinstance(value, float):
+        return format(value, SHOWN_DIGITS)
+    return "" if value is None else printable(str(value))

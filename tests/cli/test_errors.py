@@ -167,7 +167,7 @@ def test_labels_stay_text_in_a_spreadsheet_and_on_a_terminal(shell, monkeypatch)
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     assert shell.text("matrix in.csv --sources =A1").splitlines() == [
         "source  =A1  \\x1b[2J",
-        "=A1     1    0.99999999",
+        "=A1     1    1 - 1e-08",
     ]
 
 
@@ -184,7 +184,7 @@ def test_help_is_no_error(capsys, command):
 
 
 def test_the_measures_are_those_of_the_library():
-    assert dict(zip(importance.MEASURES, importance.HEADINGS, strict=True)) == MEASURES
+    assert importance.MEASURES == MEASURES
 
 
 def test_all_terminals_of_a_graph_in_parts_get_a_warning(shell):

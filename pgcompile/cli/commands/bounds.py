@@ -3,9 +3,11 @@
 import argparse
 from typing import Any
 
+from pgcompile._base.display import NEAR_ONE
+from pgcompile.cli.answers import Answers, quantity
 from pgcompile.cli.arguments import refuse_options
 from pgcompile.cli.limits import Limits
-from pgcompile.cli.output import Report, fields
+from pgcompile.cli.output import Report, fields, is_for_people
 from pgcompile.cli.reading.subjects import Saved, Subject, open_subject
 
 
@@ -17,14 +19,22 @@ def run(options: argparse.Namespace, limits: Limits) -> Report:
     subject = open_subject(options, limits)
     question = subject.question(options)
     if isinstance(subject, Saved):
-        system = subject.system(question)
-        exact = system.unreliability() if options.unreliability else system.reliability()
+        exact = Answers.of_system(subject.system(question)).asked(options)
         record = {"lower": exact, "upper": exact, "estimate": exact}
     else:
         method = _proved if options.samples is None else _sampled
         record = method(subject, question.pair("bounds"), options)
-    quantity = "unreliability" if options.unreliability else "reliability"
-    return Report(fields(record), question.record() | {"quantity": quantity} | record)
+    shown = _readable(record, options) if is_for_people(options) else record
+    return Report(fields(shown), question.record() | {"quantity": quantity(options)} | record)
+
+
+def _readable(record: dict[str, Any], options: argparse.Namespace) -> dict[str, Any]:
+    """Near 1 a float's distance from 1 is exact, so the bounds stay bounds."""
+    if 1 - record["lower"] >= NEAR_ONE:
+        return record
+    ends = {name: f"1 - {1 - record[name]!r}" for name in ("lower", "upper", "estimate")}
+    advice = f"{'leave out' if options.unreliability else 'pass'} --unreliability for more digits"
+    return record | ends | {"note": advice}
 
 
 def _proved(subject: Subject, ends: tuple[Any, Any], options: argparse.Namespace) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from pgcompile.circuit.circuit import Circuit, contents_of
 from pgcompile.circuit.nodes import FALSE
 from pgcompile.circuit.queries.counting import Count, wide_context
 from pgcompile.cli.limits import Limits
+from pgcompile.cli.messages import ignoring_underflow
 from pgcompile.cli.output import Report
 from pgcompile.cli.reading.formulas import read_anything
 from pgcompile.compiler.route import compile_formula
@@ -29,9 +30,10 @@ def run(options: argparse.Namespace, limits: Limits) -> Report:
     if isinstance(found, Circuit):
         return _count(found, contents_of(found).formula)
     system = found.system(found.question(options), reused=False)
-    # A graph that can fail at all does so with everything down. An expression may negate events.
-    can_fail = any(_unreliability(system.with_probabilities(p)) for p in (0.0, 0.5))
-    return _report(can_fail, "pwmc", _unreliability(system))
+    with ignoring_underflow():
+        # A graph that can fail does so with everything down. An expression may negate events.
+        can_fail = any(_unreliability(system.with_probabilities(p)) for p in (0.0, 0.5))
+        return _report(can_fail, "pwmc", _unreliability(system))
 
 
 def _unreliability(system: "System") -> Count:

@@ -6,7 +6,7 @@ import io
 from pgcompile.cli.limits import Limits
 from pgcompile.cli.output import Report, check_output
 from pgcompile.cli.reading.components import component_cells
-from pgcompile.cli.reading.subjects import SavedSystem, open_subject
+from pgcompile.cli.reading.subjects import open_subject
 from pgcompile.formula.dimacs import write_dimacs
 
 
@@ -20,8 +20,7 @@ def run(options: argparse.Namespace, limits: Limits) -> Report:
     write_dimacs(formula, options.output if to_file else text)
     if not options.json:
         return Report(text.getvalue().splitlines())
-    encoded = subject if isinstance(subject, SavedSystem) else subject.model
-    columns, rows = component_cells(encoded.components)
+    columns, rows = component_cells(subject.components)
     record = {
         "variables": formula.num_vars,
         "clauses": formula.clauses,

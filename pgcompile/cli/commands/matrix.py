@@ -2,8 +2,11 @@
 
 import argparse
 from itertools import product
+from typing import Any
 
+from pgcompile._base.display import NEAR_ONE
 from pgcompile._base.limits import Budget
+from pgcompile.cli.answers import cells, quantity
 from pgcompile.cli.arguments import refuse_options
 from pgcompile.cli.clock import clock
 from pgcompile.cli.limits import Limits
@@ -23,16 +26,24 @@ def run(options: argparse.Namespace, limits: Limits) -> Report:
     with Budget(**limits.left()) as budget:
         budget.claim(BYTES_A_PAIR * len(sources) * len(targets))
     network = subject.network(sources, targets)
-    with clock("all pairs"):
-        if (tuple(sources), tuple(targets)) == (network.sources, network.targets):
-            matrix = network.reliability_matrix()
-        else:
-            refuse_options(options, ["plot"], "for a part of a saved network")
-            pairs = product(sources, targets)
-            matrix = network.reliability_of_pairs(pairs).reshape(len(sources), len(targets))
+    whole = (tuple(sources), tuple(targets)) == (network.sources, network.targets)
+    if not whole:
+        refuse_options(options, ["plot"], "for a part of a saved network")
+
+    def ask(name: str) -> Any:
+        with clock("all pairs"):
+            if whole:
+                return getattr(network, f"{name}_matrix")()
+            flat = getattr(network, f"{name}_of_pairs")(product(sources, targets))
+            return flat.reshape(len(sources), len(targets))
+
+    matrix = ask(quantity(options))
     if picture:
-        picture.draw("matrix", network, matrix)
-    values = matrix.tolist()
+        # Reliabilities near 1 lack the digits for a picture, which then asks for its own numbers.
+        coarse = (matrix > 1 - NEAR_ONE).sum() > len(set(sources) & set(targets))
+        given = None if coarse and not options.unreliability else matrix
+        picture.draw("matrix", network, given, unreliability=options.unreliability)
+    values = cells(matrix, ask, options)
     rows = [[source, *row] for source, row in zip(sources, values, strict=True)]
-    record = {"sources": sources, "targets": targets, "reliability": values}
+    record = {"sources": sources, "targets": targets, quantity(options): values}
     return Report(ResultTable(["source", *map(str, targets)], rows), record)

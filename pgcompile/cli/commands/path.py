@@ -1,10 +1,14 @@
 """`pgcompile path`: the path that is most likely to work."""
 
 import argparse
+from math import expm1
+from typing import Any
 
+from pgcompile._base.display import chance
+from pgcompile.cli.answers import OPPOSITE, Answers, quantity
 from pgcompile.cli.arguments import refuse_options
 from pgcompile.cli.limits import Limits
-from pgcompile.cli.output import Report, fields
+from pgcompile.cli.output import Report, fields, is_for_people
 from pgcompile.cli.pictures import Picture
 from pgcompile.cli.reading.graphs import prior
 from pgcompile.cli.reading.subjects import Saved, open_subject
@@ -13,7 +17,9 @@ from pgcompile.paths import most_reliable_path
 
 
 def run(options: argparse.Namespace, limits: Limits) -> Report:
-    refuse_options(options, ["node_probability"], "for a path, where only edges fail")
+    refuse_options(
+        options, ["node_probability", "node_failure"], "for a path, where only edges fail"
+    )
     picture = Picture(options)
     subject = open_subject(options, limits, nodes=True)
     if isinstance(subject, Saved) and len(subject.components) > subject.components.edge_count:
@@ -29,9 +35,18 @@ def run(options: argparse.Namespace, limits: Limits) -> Report:
     )
     if picture:
         picture.draw("path", subject.graph, best)
-    shown = {"path": " -> ".join(map(str, best.nodes)), "reliability": best.reliability}
+    answers = Answers.of_weights(best.reliability, abs(expm1(best.log_reliability)))
+    answers = answers._replace(log_reliability=best.log_reliability)
+    name, value = quantity(options), answers.asked(options)
+    shown: dict[str, Any] = {"path": " -> ".join(map(str, best.nodes)), name: value}
+    if is_for_people(options):
+        shown[name] = chance(value, getattr(answers, OPPOSITE[name]))
     if any(subject.graph.number_of_edges(u, v) > 1 for u, v, *_ in best.edges):
         shown["keys"] = ", ".join(str(key) for _, _, key in best.edges)
-    if not best.optimal:
-        shown["upper_bound"] = best.upper_bound
-    return Report(fields(shown), question.record() | vars(best))
+    if not best.optimal and options.unreliability:
+        shown["lower_bound"] = min(value, 1 - best.upper_bound)
+    elif not best.optimal:
+        bound = best.upper_bound
+        shown["upper_bound"] = chance(bound, 1 - bound) if is_for_people(options) else bound
+    record = question.record() | vars(best) | {"unreliability": answers.unreliability}
+    return Report(fields(shown), record)

@@ -2,27 +2,29 @@
 
 import argparse
 from collections.abc import Callable
-from math import inf, log
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from pgcompile._base.arrays import Floats
 from pgcompile._base.limits import Budget
-from pgcompile._base.text import warn
+from pgcompile.cli.answers import OPPOSITE, Answers, cells, quantity
 from pgcompile.cli.arguments import QUESTION_OPTIONS, refuse_options
 from pgcompile.cli.clock import clock
 from pgcompile.cli.limits import Limits
+from pgcompile.cli.messages import ignoring_underflow
 from pgcompile.cli.output import Report, ResultTable
 from pgcompile.cli.pictures import Picture
 from pgcompile.cli.reading.graphs import prior
-from pgcompile.cli.reading.subjects import Chances, Subject, open_subject
+from pgcompile.cli.reading.subjects import Subject, open_subject
 from pgcompile.cli.reading.tables import Scenario, read_pairs, read_scenarios
-from pgcompile.network.reliability import reliability
-from pgcompile.system.compiled import Compiled
+from pgcompile.network.reliability import reliability, unreliability
+from pgcompile.system.compiled import Compiled, current_weights
+from pgcompile.system.inputs.rows import Rows
+from pgcompile.system.inputs.weights import FAILS, WORKS, as_probability, put_weights
 
-# Scenarios become full rows of probabilities, this many cells at a time.
-CELLS_IN_A_BATCH = 1 << 21
+# Scenarios become full rows of weights, this many cells at a time.
+CELLS_IN_A_BATCH = 1 << 22
 
 
 def run(options: argparse.Namespace, limits: Limits) -> Report:
@@ -40,14 +42,13 @@ def run(options: argparse.Namespace, limits: Limits) -> Report:
     if options.pairs is not None:
         refuse_options(options, QUESTION_OPTIONS, "beside --pairs")
         pairs = read_pairs(options.pairs, subject.sources, subject.targets, options.encoding)
-        return Report(_of_pairs(subject, pairs, scenarios, options))
-    if one_source:
-        return _from_source(subject, scenarios, picture, options)
-    return _of_system(subject, scenarios, picture, options)
-
-
-def _quantity(options: argparse.Namespace) -> str:
-    return "unreliability" if options.unreliability else "reliability"
+    elif one_source:
+        refuse_options(options, QUESTION_OPTIONS[2:], "beside SOURCE")
+        source = subject.sources.find(options.source, "source")
+        pairs = [(source, target) for target in subject.targets.all]
+    else:
+        return _of_system(subject, scenarios, picture, options)
+    return _of_pairs(subject, pairs, scenarios, picture, options)
 
 
 def _of_system(
@@ -56,99 +57,90 @@ def _of_system(
     picture: Picture,
     options: argparse.Namespace,
 ) -> Report:
-    question, quantity = subject.question(options), _quantity(options)
+    question = subject.question(options)
     if scenarios:
         system = subject.system(question)
-        values = _under(scenarios, system, getattr(system, quantity), subject.limits)
+
+        def ask(name: str) -> Any:
+            return _under(scenarios, system, getattr(system, name), subject.limits)
+
+        values = cells(ask(quantity(options)), ask, options)
         rows = [[name, value] for (name, _), value in zip(scenarios, values, strict=True)]
-        return Report(ResultTable(["scenario", quantity], rows))
+        return Report(ResultTable(["scenario", quantity(options)], rows))
     if picture:
         system = subject.system(question)
-        picture.draw("curve", system, unreliability=options.unreliability)
-    chances = Chances.of(system) if picture else subject.chances(question)
+        with ignoring_underflow():
+            picture.draw("curve", system, unreliability=options.unreliability)
+    states = (WORKS, FAILS) if options.json else (FAILS if options.unreliability else WORKS,)
+    answers = Answers.of_system(system) if picture else subject.answers(question, states)
     if options.json:
-        return Report([], question.record() | chances._asdict())
-    value, power = getattr(chances, quantity), chances.log_reliability
-    if value == 0 and quantity == "reliability" and power > -inf:
-        warn(f"the reliability is 10^{power / log(10):.6f}, which is too small for a float")
-    return Report([repr(value)])
+        return Report([], question.record() | answers._asdict())
+    return Report([repr(answers.asked(options))])
 
 
 def _under_hidden_state(subject: Subject, options: argparse.Namespace) -> Report:
-    refuse_options(options, ["plot", "unreliability"], "under hidden state")
+    refuse_options(options, ["plot", "logarithm"], "under hidden state")
     question = subject.question(options)
-    value = reliability(
+    value = (unreliability if options.unreliability else reliability)(
         subject.graph,
         *question.pair("hidden state"),
         prior=prior(options),
         node_probability=subject.node_probability,
         **subject.limits.left(),
     )
-    return Report([repr(value)], question.record() | {"reliability": value})
-
-
-def _from_source(
-    subject: Subject,
-    scenarios: list[Scenario] | None,
-    picture: Picture,
-    options: argparse.Namespace,
-) -> Report:
-    refuse_options(options, QUESTION_OPTIONS[2:], "beside SOURCE")
-    if picture:
-        refuse_options(options, ["unreliability"], "for this picture")
-    source = subject.sources.find(options.source, "source")
-    pairs = [(source, target) for target in subject.targets.all]
-    table = _of_pairs(subject, pairs, scenarios, options)
-    if picture:
-        reached = {target: value for _, target, value in table.rows}
-        picture.draw("reach", subject.graph, reached, source=source)
-    return Report(table)
+    return Report([repr(value)], question.record() | {quantity(options): value})
 
 
 def _of_pairs(
     subject: Subject,
     pairs: list[tuple[Any, Any]],
     scenarios: list[Scenario] | None,
+    picture: Picture,
     options: argparse.Namespace,
-) -> ResultTable:
+) -> Report:
     sources, targets = (list(dict.fromkeys(ends)) for ends in zip(*pairs, strict=True))
     network = subject.network(sources, targets)
 
-    def ask(rows: Floats) -> Any:
-        if options.unreliability:
-            return np.transpose([network.between(*pair).unreliability(rows) for pair in pairs])
-        return network.reliability_of_pairs(pairs, rows)
+    def of_rows(name: str, rows: Rows | None) -> Any:
+        if name in OPPOSITE:
+            return getattr(network, f"{name}_of_pairs")(pairs, rows)
+        return np.transpose([getattr(network.between(*pair), name)(rows) for pair in pairs])
 
-    columns = ["source", "target", _quantity(options)]
-    if scenarios is None:
+    @cache
+    def ask(name: str) -> Any:
+        if scenarios:
+            return _under(scenarios, network, partial(of_rows, name), subject.limits).ravel()
         with clock("pairs"):
-            values = ask(network.probabilities).tolist()
-        return ResultTable(
-            columns, [[*pair, value] for pair, value in zip(pairs, values, strict=True)]
-        )
-    answers = _under(scenarios, network, ask, subject.limits)
-    rows = [
-        [name, *pair, value]
-        for (name, _), values in zip(scenarios, answers, strict=True)
-        for pair, value in zip(pairs, values, strict=True)
-    ]
-    return ResultTable(["scenario", *columns], rows)
+            return of_rows(name, None)
+
+    values = cells(ask(quantity(options)), ask, options)
+    if picture:
+        sides = ["reliability", "unreliability"][:: -1 if options.unreliability else 1]
+        with ignoring_underflow():
+            reached = dict(zip(targets, map(as_probability, *map(ask, sides)), strict=True))
+        marks = {"source": sources[0], "unreliability": options.unreliability}
+        picture.draw("reach", subject.graph, reached, **marks)
+    columns = ["scenario"] * bool(scenarios) + ["source", "target", quantity(options)]
+    labels = [(name, *pair) for name, _ in scenarios for pair in pairs] if scenarios else pairs
+    rows = [[*label, value] for label, value in zip(labels, values, strict=True)]
+    return Report(ResultTable(columns, rows))
 
 
 def _under(
-    scenarios: list[Scenario], compiled: Compiled, ask: Callable[[Floats], Any], limits: Limits
-) -> list[Any]:
-    """What `ask` answers for each scenario."""
-    step = max(1, CELLS_IN_A_BATCH // len(compiled.probabilities))
-    answers: list[Any] = []
+    scenarios: list[Scenario], compiled: Compiled, ask: Callable[[Rows], Any], limits: Limits
+) -> Any:
+    """What `ask` answers, as an array with a row for each scenario."""
+    weights = current_weights(compiled)
+    size = max(1, CELLS_IN_A_BATCH // len(weights))
+    answers = []
     with Budget(**limits.left()) as budget:
         budget.begin("scenarios", len(scenarios))
-        for start in range(0, len(scenarios), step):
-            batch = scenarios[start : start + step]
-            rows = np.tile(compiled.probabilities, (len(batch), 1))
+        for start in range(0, len(scenarios), size):
+            batch = scenarios[start : start + size]
+            rows = np.tile(weights, (len(batch), 1))
             for row, (_, changes) in zip(rows, batch, strict=True):
-                row[list(changes)] = list(changes.values())
-            answers += ask(rows).tolist()
-            budget.done = len(answers)
+                put_weights(row, changes, str)
+            answers.append(ask(Rows(rows)))
+            budget.done = start + len(batch)
             budget.check()
-    return answers
+    return np.concatenate(answers)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from pgcompile._base.text import quoted
-from pgcompile.cli.reading.labels import Labels
+from pgcompile.cli.reading.labels import LabelFinder
 from pgcompile.errors import FormatError
 from pgcompile.network.files.options import listed
 from pgcompile.system.inputs.components import Components, Group, Node
@@ -14,7 +14,7 @@ class ComponentFinder:
 
     def __init__(self, components: Components) -> None:
         edges = components.names[: components.edge_count]
-        self._nodes = Labels(
+        self._nodes = LabelFinder(
             dict.fromkeys(end for edge in edges for end in edge[:2]), "an end of any edge"
         )
         self._directed = components.directed
@@ -25,7 +25,7 @@ class ComponentFinder:
         self._others: dict[str, list[int]] = {}
         for position, name in enumerate(components.names[len(edges) :], len(edges)):
             self._others.setdefault(str(_label(name)), []).append(position)
-        self._names = Labels(self._others, "a node or a group that can fail")
+        self._names = LabelFinder(self._others, "a node or a group that can fail")
 
     def find(self, source: str, target: str, key: str = "") -> int:
         if not target:

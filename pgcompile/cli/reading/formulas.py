@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 
 def read_anything(options: argparse.Namespace, limits: Limits) -> "Formula | Circuit | Subject":
     """Each kind imports its own reader, so that a formula does not wait for networkx."""
-    source = Input(options.file)
-    kind = source.kind(options)
+    given = Input(options.file)
+    kind = given.kind(options)
     if kind is not Kind.NNF:
         refuse_options(options, ["variables"], f"for {kind.value}")
     if kind in (Kind.FORMULA, Kind.NNF):
@@ -25,23 +25,23 @@ def read_anything(options: argparse.Namespace, limits: Limits) -> "Formula | Cir
     if kind is Kind.FORMULA:
         from pgcompile.formula.dimacs import read_dimacs
 
-        return read_dimacs(source.file())
+        return read_dimacs(given.file())
     if kind is Kind.NNF:
         from pgcompile.circuit.read import read_nnf
 
-        return read_nnf(source.file(), num_vars=options.variables)
+        return read_nnf(given.file(), num_vars=options.variables)
     loaded = None
     if kind is Kind.SAVED:
         from pgcompile.network.saved import load
 
-        loaded = load(source.file())
+        loaded = load(given.file())
     if isinstance(loaded, Circuit):
         refuse_options(options, GRAPH_OPTIONS, "for the circuit of a formula")
         return loaded
     from pgcompile.cli.reading.subjects import subject_of
 
     try:
-        return subject_of(source, loaded, options, limits)
+        return subject_of(given, loaded, options, limits)
     except InvalidInput as error:
         if options.command == "count" and options.source is None and loaded is None:
             error.add_note("it has no header 'p cnf VARIABLES CLAUSES', so it was read as a graph")

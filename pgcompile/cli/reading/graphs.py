@@ -1,6 +1,7 @@
 """Read a graph as the options say, with a probability on every edge."""
 
 import argparse
+from functools import partial
 from typing import Any
 
 import networkx as nx
@@ -8,37 +9,52 @@ import networkx as nx
 from pgcompile.cli.arguments import READ_OPTIONS, UsageError, refuse_options
 from pgcompile.cli.reading.inputs import Input
 from pgcompile.errors import FormatError, InvalidInput
-from pgcompile.network.files.cells import read_number, read_probability
-from pgcompile.network.files.names import means_failure
+from pgcompile.network.files.cells import (
+    cell_text,
+    is_probability,
+    read_cells,
+    read_number,
+    read_probability,
+)
+from pgcompile.network.files.names import may_be_rate, means_failure, means_percent
 from pgcompile.network.files.read import read_graph
 
-_COLUMNS = ["probability_column", "failure_column"]
+_COLUMNS = ["probability_column", "failure_column", "failure_rate_column", "repair_time_column"]
 
 
-def read_weighted_graph(source: Input, options: argparse.Namespace) -> tuple[nx.Graph, Any]:
+def read_weighted_graph(given: Input, options: argparse.Namespace) -> tuple[nx.Graph, Any]:
     """The graph, and the `node_probability` to compile it with."""
     reading = {keyword: getattr(options, name) for keyword, name in READ_OPTIONS.items()}
     if options.state:
-        refuse_options(options, [*_COLUMNS, "probability"], "beside --state")
-        graph = _read_states(source, reading, list(_states(options)))
-    elif options.probability is not None:
-        refuse_options(options, [*_COLUMNS, "percent", "prior"], "beside --probability")
-        chance = flag_probability(options.probability, "--probability")
+        refuse_options(options, [*_COLUMNS, "probability", "failure"], "beside --state")
+        graph = _read_states(given, reading, list(_states(options)))
+    elif (chance := common_probability(options)) is not None:
+        flag = "--probability" if options.failure is None else "--failure"
+        refuse_options(options, [*_COLUMNS, "percent", "prior"], f"beside {flag}")
         reading["probability"] = False
-        graph = read_graph(source.file(), **reading)
+        graph = read_graph(given.file(), **reading)
         nx.set_edge_attributes(graph, chance, "p")
     else:
-        graph = read_graph(source.file(), **reading)
-    _check_complete(graph, source.name)
-    return graph, _node_probability(graph, options.node_probability)
+        graph = read_graph(given.file(), **reading)
+    _check_complete(graph, given.name)
+    return graph, _node_probability(graph, options)
 
 
-def flag_probability(text: str, flag: str) -> float:
+def common_probability(options: argparse.Namespace) -> float | None:
+    """The probability of working that `--probability` or `--failure` gives every edge."""
+    if options.failure is not None:
+        refuse_options(options, ["probability"], "beside --failure")
+        return _flag_probability(options.failure, "--failure")
+    given = options.probability
+    return None if given is None else _flag_probability(given, "--probability")
+
+
+def _flag_probability(text: str, flag: str) -> float:
     try:
-        return read_probability(text.strip())
+        return read_probability(text.strip(), failure=flag.endswith("failure"))
     except FormatError as error:
-        is_name = flag == "--probability" and read_number(text.strip()) is None
-        advice = "; a column is named with --probability-column" * is_name
+        is_name = flag in ("--probability", "--failure") and read_number(text.strip()) is None
+        advice = f"; a column is named with {flag}-column" * is_name
         raise UsageError(f"{flag}: {error}{advice}") from None
 
 
@@ -49,7 +65,7 @@ def prior(options: argparse.Namespace) -> Any:
     if not options.prior:
         return None
     priors = {
-        name: [flag_probability(cell, "--prior") for cell in cells.split(",")]
+        name: [_flag_probability(cell, "--prior") for cell in cells.split(",")]
         for name, cells in options.prior
     }
     if len(priors) < len(options.prior) or ("" in priors and len(priors) > 1):
@@ -60,16 +76,16 @@ def prior(options: argparse.Namespace) -> Any:
 def _states(options: argparse.Namespace) -> dict[str, float]:
     if "" in dict(options.state) or len(dict(options.state)) < len(options.state):
         raise UsageError("each --state needs a column of its own, as in --state storm=0.1")
-    return {column: flag_probability(cell, "--state") for column, cell in options.state}
+    return {column: _flag_probability(cell, "--state") for column, cell in options.state}
 
 
-def _read_states(source: Input, reading: dict[str, Any], columns: list[str]) -> nx.Graph:
+def _read_states(given: Input, reading: dict[str, Any], columns: list[str]) -> nx.Graph:
     """Each column is read as if it were the only one, so each gets the same checks."""
     graphs = []
     for column in columns:
         picked: dict[str, Any] = {"failure" if means_failure(column) else "probability": column}
-        graphs.append(read_graph(source.file(), **reading | picked))
-        _check_complete(graphs[-1], source.name)
+        graphs.append(read_graph(given.file(), **reading | picked))
+        _check_complete(graphs[-1], given.name)
     for edges in zip(*(graph.edges(data=True) for graph in graphs), strict=True):
         edges[0][2]["p"] = [data["p"] for _, _, data in edges]
     return graphs[0]
@@ -81,21 +97,32 @@ def _check_complete(graph: nx.Graph, name: str) -> None:
     bare = [(u, v) for u, v, data in graph.edges(data=True) if "p" not in data]
     if bare:
         owner = "no edge has a" if len(bare) == len(graph.edges) else f"edge {bare[0]!r} has no"
+        rated = any(may_be_rate(key) for _, _, data in graph.edges(data=True) for key in data)
+        other = "--failure-rate-column and --repair-time-column" if rated else "--failure-column"
         raise InvalidInput(
             f"{name}: {owner} probability: name the column with --probability-column or "
-            "--failure-column, or pass --probability P for every edge"
+            f"{other}, or pass --probability P for every edge"
         )
 
 
-def _node_probability(graph: nx.Graph, text: str | None) -> Any:
+def _node_probability(graph: nx.Graph, options: argparse.Namespace) -> Any:
+    if failure := options.node_failure is not None:
+        refuse_options(options, ["node_probability"], "beside --node-failure")
+    flag = "--node-failure" if failure else "--node-probability"
+    text = options.node_failure if failure else options.node_probability
     if text is None:
         return None
     if read_number(text.strip()) is not None:
-        return flag_probability(text, "--node-probability")
-    if not any(text in data for _, data in graph.nodes(data=True)):
-        raise InvalidInput(f"--node-probability: {text!r} is no number, and no attribute of a node")
-    if means_failure(text):
+        return _flag_probability(text, flag)
+    given = {node: value for node, value in graph.nodes(data=text) if value is not None}
+    if not given:
+        raise InvalidInput(f"{flag}: {text!r} is no number, and no attribute of a node")
+    if means_failure(text) and not failure:
         raise InvalidInput(
-            f"--node-probability is that of working, but {text!r} sounds like failing"
+            f"{flag} is that of working, but {text!r} sounds like failing: pass --node-failure"
         )
-    return text
+    cells = [cell_text(+value if isinstance(value, bool) else value) for value in given.values()]
+    percent = means_percent(text) and (failure or not all(map(is_probability, cells)))
+    read = partial(read_probability, failure=failure, percent=percent)
+    values = read_cells(cells, read, lambda index: f"node {list(given)[index]!r}")
+    return dict(zip(given, values, strict=True))

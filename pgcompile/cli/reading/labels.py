@@ -10,7 +10,7 @@ from pgcompile.errors import InvalidInput, UnknownLabel
 SUGGESTIONS = 3
 
 
-class Labels:
+class LabelFinder:
     """A saved file's labels need not be text. They are typed as Python prints them."""
 
     def __init__(self, labels: Iterable[Hashable], description: str) -> None:

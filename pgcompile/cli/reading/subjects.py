@@ -1,8 +1,8 @@
 """What a command asks about: a graph, a saved network or a saved system, behind one interface."""
 
 import argparse
-import sys
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -11,26 +11,29 @@ import networkx as nx
 from pgcompile._base.limits import Budget
 from pgcompile._base.text import warn
 from pgcompile.circuit.circuit import contents_of
+from pgcompile.cli.answers import Answers
 from pgcompile.cli.arguments import QUESTION_OPTIONS, READ_OPTIONS, UsageError, refuse_options
 from pgcompile.cli.limits import Limits
-from pgcompile.cli.reading.graphs import flag_probability, read_weighted_graph
+from pgcompile.cli.reading.graphs import common_probability, read_weighted_graph
 from pgcompile.cli.reading.inputs import Input, Kind
-from pgcompile.cli.reading.labels import Labels
+from pgcompile.cli.reading.labels import LabelFinder
 from pgcompile.errors import InvalidInput
 from pgcompile.formula.formula import Formula
 from pgcompile.logic.expression import literal_weights
 from pgcompile.network.compile import compile_graph, compile_system
 from pgcompile.network.encode.encoding import encode_terminals, reweighted
+from pgcompile.network.graph.graph import Graph
 from pgcompile.network.graph.snapshot import Snapshot, take_snapshot
 from pgcompile.network.network import Network
 from pgcompile.network.once import stream
 from pgcompile.system.compiled import components_of, current_weights
-from pgcompile.system.evaluate.questions import logarithm
+from pgcompile.system.evaluate.questions import LEAST_NORMAL
 from pgcompile.system.inputs.components import Components, Group, Node
+from pgcompile.system.inputs.weights import as_probability, at_extreme
 from pgcompile.system.system import System, outcomes_of
 
 
-class Question(NamedTuple):
+class Connection(NamedTuple):
     """Each terminal must be reached by some source. A saved system's has neither."""
 
     sources: list[Any]
@@ -50,21 +53,11 @@ class Question(NamedTuple):
         return self._asdict() if self.sources else {}
 
 
-class Chances(NamedTuple):
-    reliability: float
-    unreliability: float
-    log_reliability: float
-
-    @classmethod
-    def of(cls, system: System) -> "Chances":
-        return cls(system.reliability(), system.unreliability(), system.log_reliability())
-
-
 class Subject(ABC):
     """The nodes that a question may name, and the circuits that answer it."""
 
-    sources: Labels
-    targets: Labels
+    sources: LabelFinder
+    targets: LabelFinder
     # As `compile_graph` takes it, for `graph`.
     node_probability: Any = None
 
@@ -85,30 +78,30 @@ class Subject(ABC):
         """A network that answers for at least these sources and targets."""
 
     @abstractmethod
-    def system(self, question: Question, *, reused: bool = True) -> System: ...
+    def system(self, question: Connection, *, reused: bool = True) -> System: ...
 
     @abstractmethod
-    def own_question(self) -> Question | None:
+    def own_question(self) -> Connection | None:
         """The question that the file itself states."""
 
     @cached_property
     def snapshot(self) -> Snapshot:
         return take_snapshot(self.graph, "p", self.node_probability)
 
-    def formula(self, question: Question) -> Formula:
+    def formula(self, question: Connection) -> Formula:
         return encode_terminals(self.snapshot.graph, *self._numbered(question))
 
-    def chances(self, question: Question) -> Chances:
-        """The answers to a question that is asked only once."""
-        return Chances.of(self.system(question, reused=False))
+    def answers(self, question: Connection, states: tuple[int, ...]) -> Answers:
+        """For a question that is asked only once. Only the logarithms of `states` must be right."""
+        return Answers.of_system(self.system(question, reused=False))
 
-    def question(self, options: argparse.Namespace) -> Question:
+    def question(self, options: argparse.Namespace) -> Connection:
         if options.source is not None:
             refuse_options(options, QUESTION_OPTIONS[2:], "beside SOURCE and TARGET")
             source = self.sources.find(options.source, "source")
             if options.target is None:
                 raise UsageError("TARGET is missing")
-            return Question([source], [self.targets.find(options.target, "target")])
+            return Connection([source], [self.targets.find(options.target, "target")])
         if options.all_terminals:
             refuse_options(options, ["terminals"], "beside --all-terminals")
             terminals = list(self.graph)
@@ -122,7 +115,7 @@ class Subject(ABC):
             advice = ", or pass --terminals NODE... or --all-terminals" * (not options.anytime)
             raise UsageError(f"{self.name} has no terminals: name a SOURCE and a TARGET{advice}")
         if options.supplied_by:
-            return Question(self.sources.find_all(options.supplied_by, "source"), terminals)
+            return Connection(self.sources.find_all(options.supplied_by, "source"), terminals)
         if options.all_terminals and self.graph.is_directed():
             raise UsageError("in a directed graph, --all-terminals needs --supplied-by NODE")
         if options.all_terminals and (parts := nx.number_connected_components(self.graph)) > 1:
@@ -136,20 +129,24 @@ class Subject(ABC):
             raise UsageError("--terminals needs two different nodes, or --supplied-by NODE")
         return terminals
 
-    def _numbered(self, question: Question) -> tuple[list[int], list[int]]:
+    def _numbered(self, question: Connection) -> tuple[list[int], list[int]]:
         sources, terminals = ([self.snapshot.numbers[node] for node in nodes] for nodes in question)
         return sources, terminals
 
 
-def connecting(terminals: list[Any]) -> Question:
-    return Question(terminals[:1], terminals[1:] or terminals)
+def connecting(terminals: list[Any]) -> Connection:
+    return Connection(terminals[:1], terminals[1:] or terminals)
+
+
+def _at_extreme(graph: Graph, state: int) -> Graph:
+    return replace(graph, weights=at_extreme(graph.weights, state))
 
 
 class GraphFile(Subject):
-    def __init__(self, source: Input, options: argparse.Namespace, limits: Limits) -> None:
-        super().__init__(source.name, limits)
-        self._graph, self.node_probability = read_weighted_graph(source, options)
-        self.sources = self.targets = Labels(self._graph, "a node of the graph")
+    def __init__(self, given: Input, options: argparse.Namespace, limits: Limits) -> None:
+        super().__init__(given.name, limits)
+        self._graph, self.node_probability = read_weighted_graph(given, options)
+        self.sources = self.targets = LabelFinder(self._graph, "a node of the graph")
 
     @property
     def graph(self) -> nx.Graph:
@@ -165,19 +162,24 @@ class GraphFile(Subject):
             self.graph, sources, targets, node_probability=failing, **self.limits.left()
         )
 
-    def system(self, question: Question, *, reused: bool = True) -> System:
+    def system(self, question: Connection, *, reused: bool = True) -> System:
         with Budget(**self.limits.left()) as budget:
             return compile_system(self.snapshot, *self._numbered(question), budget, reused=reused)
 
-    def chances(self, question: Question) -> Chances:
+    def answers(self, question: Connection, states: tuple[int, ...]) -> Answers:
+        graph, ends = self.snapshot.graph, self._numbered(question)
         with Budget(**self.limits.left()) as budget:
-            works, fails = stream(self.snapshot.graph, *self._numbered(question), budget)
-        if works < sys.float_info.min:
-            # Only a circuit can give the logarithm of what no float holds.
-            return super().chances(question)
-        return Chances(works, fails, logarithm(works, fails))
+            weights = stream(graph, *ends, budget)
+            # A zero is a true one if it stays with every component in that state that can be.
+            underflowed = any(
+                stream(_at_extreme(graph, state), *ends, budget)[state]
+                for state in states
+                if weights[state] < LEAST_NORMAL
+            )
+        # Only a circuit can give the logarithm of what no float holds.
+        return super().answers(question, states) if underflowed else Answers.of_weights(*weights)
 
-    def own_question(self) -> Question | None:
+    def own_question(self) -> Connection | None:
         terminals = self.graph.graph.get("terminals")
         if not isinstance(terminals, list) or not terminals:
             return None
@@ -193,15 +195,14 @@ class Saved(Subject):
         super().__init__(name, limits)
         # Tables of pairs and scenarios have an encoding too.
         unused = [name for name in READ_OPTIONS.values() if name != "encoding"]
-        refuse_options(options, [*unused, "node_probability", "state", "prior"], "for a saved file")
-        if options.probability is not None:
-            row = compiled.probabilities.copy()
-            edges = components_of(compiled).edge_count or len(row)
-            row[:edges] = flag_probability(options.probability, "--probability")
-            compiled = compiled.with_probabilities(row)
+        unused += ["node_probability", "node_failure", "state", "prior"]
+        refuse_options(options, unused, "for a saved file")
         self.compiled = compiled
+        if (common := common_probability(options)) is not None:
+            edges = self.components.names[: self.components.edge_count or None]
+            self.compiled = compiled.with_probabilities(dict.fromkeys(edges, common))
         self.node_probability = {
-            name.label: chance for name, chance in self._chances() if isinstance(name, Node)
+            name.label: chance for name, chance in self._probabilities() if isinstance(name, Node)
         } or None
 
     @property
@@ -210,7 +211,7 @@ class Saved(Subject):
 
     @cached_property
     def graph(self) -> nx.Graph:
-        edges = self._chances()[: self.components.edge_count]
+        edges = self._probabilities()[: self.components.edge_count]
         keyed = any(len(edge) == 3 for edge, _ in edges)
         kinds = (
             (nx.DiGraph, nx.MultiDiGraph) if self.components.directed else (nx.Graph, nx.MultiGraph)
@@ -222,8 +223,9 @@ class Saved(Subject):
         graph.add_nodes_from([*self.sources.all, *self.targets.all, *(self.node_probability or ())])
         return graph
 
-    def _chances(self) -> list[tuple[Any, float]]:
-        return list(zip(self.components.names, self.compiled.probabilities.tolist(), strict=True))
+    def _probabilities(self) -> list[tuple[Any, float]]:
+        sides = self.compiled.probabilities.tolist(), self.compiled.failures.tolist()
+        return list(zip(self.components.names, map(as_probability, *sides), strict=True))
 
     def check_no_groups(self) -> None:
         if any(isinstance(name, Group) for name in self.components.names):
@@ -235,13 +237,13 @@ class Saved(Subject):
 class SavedNetwork(Saved):
     def __init__(self, name: str, network: Network, *rest: Any) -> None:
         super().__init__(name, network, *rest)
-        self.sources = Labels(network.sources, f"a source that {name} was compiled for")
-        self.targets = Labels(network.targets, f"a target that {name} was compiled for")
+        self.sources = LabelFinder(network.sources, f"a source that {name} was compiled for")
+        self.targets = LabelFinder(network.targets, f"a target that {name} was compiled for")
 
     def network(self, sources: list[Any], targets: list[Any]) -> Network:
         return self.compiled
 
-    def system(self, question: Question, *, reused: bool = True) -> System:
+    def system(self, question: Connection, *, reused: bool = True) -> System:
         if not question.is_pair():
             raise InvalidInput(
                 f"{self.name} was compiled for pairs: ask this of the graph file, or compile that "
@@ -249,32 +251,32 @@ class SavedNetwork(Saved):
             )
         return self.compiled.between(*question.sources, *question.terminals)
 
-    def formula(self, question: Question) -> Formula:
+    def formula(self, question: Connection) -> Formula:
         self.check_no_groups()
         return super().formula(question)
 
-    def own_question(self) -> Question | None:
-        question = Question(self.sources.all, self.targets.all)
+    def own_question(self) -> Connection | None:
+        question = Connection(self.sources.all, self.targets.all)
         return question if question.is_pair() else None
 
 
 class SavedSystem(Saved):
-    sources = targets = Labels((), "")
+    sources = targets = LabelFinder((), "")
 
-    def question(self, options: argparse.Namespace) -> Question:
+    def question(self, options: argparse.Namespace) -> Connection:
         refuse_options(options, QUESTION_OPTIONS, f"for {self.name}, which holds one question")
         return self.own_question()
 
-    def own_question(self) -> Question:
-        return Question([], [])
+    def own_question(self) -> Connection:
+        return Connection([], [])
 
-    def system(self, question: Question, *, reused: bool = True) -> System:
+    def system(self, question: Connection, *, reused: bool = True) -> System:
         return self.compiled
 
     def network(self, sources: list[Any], targets: list[Any]) -> Network:
         raise needs_nodes(self.name)
 
-    def formula(self, question: Question) -> Formula:
+    def formula(self, question: Connection) -> Formula:
         formula = contents_of(self.compiled.circuit).formula
         if formula is None or outcomes_of(self.compiled).counts != (1, 1):
             raise needs_nodes(self.name)
@@ -295,26 +297,26 @@ def needs_nodes(name: str) -> InvalidInput:
 
 def open_subject(options: argparse.Namespace, limits: Limits, *, nodes: bool = False) -> Subject:
     """The subject in the command's FILE. With `nodes`, it must be one that knows its nodes."""
-    source = Input(options.file)
-    kind = source.kind(options)
+    given = Input(options.file)
+    kind = given.kind(options)
     loaded = None
     if kind is Kind.SAVED:
         from pgcompile.network.saved import load
 
-        loaded = load(source.file())
+        loaded = load(given.file())
     if kind is not Kind.GRAPH and not isinstance(loaded, Network | System):
         holds = "the circuit of a formula" if kind is Kind.SAVED else kind.value
-        raise InvalidInput(f"{source.name} is {holds}, not a graph: use `pgcompile count`")
+        raise InvalidInput(f"{given.name} is {holds}, not a graph: use `pgcompile count`")
     if nodes and isinstance(loaded, System):
-        raise needs_nodes(source.name)
-    return subject_of(source, loaded, options, limits)
+        raise needs_nodes(given.name)
+    return subject_of(given, loaded, options, limits)
 
 
 def subject_of(
-    source: Input, loaded: Network | System | None, options: argparse.Namespace, limits: Limits
+    given: Input, loaded: Network | System | None, options: argparse.Namespace, limits: Limits
 ) -> Subject:
     if loaded is None:
-        return GraphFile(source, options, limits)
+        return GraphFile(given, options, limits)
     if isinstance(loaded, Network):
-        return SavedNetwork(source.name, loaded, options, limits)
-    return SavedSystem(source.name, loaded, options, limits)
+        return SavedNetwork(given.name, loaded, options, limits)
+    return SavedSystem(given.name, loaded, options, limits)

@@ -1,40 +1,45 @@
 """The tables that go with a graph: pairs to ask about, and scenarios to ask under."""
 
-import io
 import re
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from pgcompile._base.text import quoted, read_content, warn
+from pgcompile._base.text import decode, quoted, read_content, warn
 from pgcompile.cli.reading.components import ComponentFinder
 from pgcompile.cli.reading.inputs import Input
-from pgcompile.cli.reading.labels import Labels
+from pgcompile.cli.reading.labels import LabelFinder
 from pgcompile.errors import FormatError, InvalidInput
-from pgcompile.network.files.names import end_columns, means_failure, squeezed
+from pgcompile.network.files.names import end_columns, squeezed
 from pgcompile.network.files.options import Options, listed
+from pgcompile.network.files.rates import availabilities
 from pgcompile.network.files.tables.excel import is_workbook
 from pgcompile.network.files.tables.header import find_header, split_at_header
 from pgcompile.network.files.tables.rows import (
     LEADING_ROWS,
     SIZE_LIMIT,
     Row,
-    read_rows,
+    text_rows,
     workbook_rows,
 )
 from pgcompile.system.inputs.components import Components
+from pgcompile.system.inputs.weights import two_weights
 
 # What people call the column that names a scenario, the most usual first.
 SCENARIO_NAMES = ("scenario", "scenarios", "scenarioname", "scenarioid", "case", "contingency")
 # The graph reader's advice names options that apply to the graph's file alone.
-_ADVICE = re.compile(r": pass (percent|probability|header|directed)=.*")
 _REMEDIES = {
     "percent": ": give per cent a % sign in each cell, and take it out of the name of fractions",
     "probability": ": keep one column of probabilities",
     "header": ": remove the rows above the header",
     "directed": ": remove that row",
+    "failure": ": name it 'failure probability' if so, or else 'failures per year'",
+    "failure_rate": ": keep one",
+    "repair_time": ": keep one",
+    None: "",
 }
+_ADVICE = re.compile(rf": pass ({'|'.join(filter(None, _REMEDIES))})=.*|, or pass repair_time=.*")
 
 
 class Scenario(NamedTuple):
@@ -44,7 +49,7 @@ class Scenario(NamedTuple):
 
 
 def read_pairs(
-    path: str, sources: Labels, targets: Labels, encoding: str | None
+    path: str, sources: LabelFinder, targets: LabelFinder, encoding: str | None
 ) -> list[tuple[Any, Any]]:
     with _table(path, "pairs", encoding) as rows:
         # Nodes may be named `u` and `v`. A row too many is better than a pair lost.
@@ -86,9 +91,17 @@ def read_scenarios(path: str, components: Components, encoding: str | None) -> l
         title = next((keys.index(name) for name in SCENARIO_NAMES if name in keys), None)
         key = keys.index("key") if "key" in keys else None
         source, target = _ends(header)
-        chances = _chances(header, body, {title, key, source, target})
-        if title is None:
-            _rule_out_scenario_names(header, body, {key, source, target})
+        taken = {title, key, source, target}
+        names = ["" if at in taken else name for at, name in enumerate(header.cells)]
+        rates = Options().rate_columns(names)
+        columns = dict.fromkeys(rates, False) or Options().probability_columns(names)
+        _rule_out_other_columns(header, body, taken | set(columns), bool(columns), title is None)
+        cells = [
+            (names[at], fails, [row.cell(at) for row in body]) for at, fails in columns.items()
+        ]
+        read = availabilities if rates else Options().probabilities
+        # A table without probabilities lists what is out.
+        chances = read(cells, lambda at: f"row {body[at].number}") if cells else [0.0] * len(body)
         finder = ComponentFinder(components)
         scenarios: dict[Any, Scenario] = {}
         for row, chance in zip(body, chances, strict=True):
@@ -100,7 +113,8 @@ def read_scenarios(path: str, components: Components, encoding: str | None) -> l
                 name = own if title is None else _filled(row, title, "scenario's name")
                 scenario = Scenario(name, {})
                 scenario = scenarios.setdefault(row.number if title is None else name, scenario)
-                if scenario.changes.setdefault(position, chance) != chance:
+                earlier = scenario.changes.setdefault(position, chance)
+                if earlier is not chance and two_weights(earlier, own) != two_weights(chance, own):
                     raise FormatError(f"{quoted(name)} gives {quoted(own)} a second probability")
     if title is not None:
         _warn_of_twins(list(scenarios))
@@ -119,21 +133,21 @@ def _warn_of_twins(names: list[str]) -> None:
 
 @contextmanager
 def _table(path: str, sheet: str, encoding: str | None) -> Iterator[list[Row]]:
-    """The rows of the file. Errors in the block get its name."""
-    source = Input(path)
+    """The rows of the file. An error in the body of the `with` gets the name of the file."""
+    given = Input(path)
     try:
-        content = read_content(source.file(), limit=SIZE_LIMIT)
+        content = read_content(given.file(), limit=SIZE_LIMIT)
         assert isinstance(content, bytes)
         if is_workbook(content):
             rows = _sheet(workbook_rows(content, None), sheet)
         else:
-            rows = read_rows(io.BytesIO(content), encoding=encoding)
+            rows = text_rows(decode(content, encoding), None)
         if not rows:
             raise FormatError("the file is empty")
         yield rows
     except InvalidInput as error:
         message = _ADVICE.sub(lambda advice: _REMEDIES[advice[1]], str(error))
-        raise type(error)(f"{source.name}: {message}") from None
+        raise type(error)(f"{given.name}: {message}") from None
 
 
 def _sheet(sheets: dict[str, list[Row]], name: str) -> list[Row]:
@@ -157,7 +171,7 @@ def _split(rows: list[Row]) -> tuple[Row | None, list[Row]]:
     )
 
 
-def _below_titles(rows: list[Row], nodes: Labels) -> list[Row]:
+def _below_titles(rows: list[Row], nodes: LabelFinder) -> list[Row]:
     """A title fills one cell. So does a pair without its target, but that cell is a node."""
     rows = [row for row in rows if not row.remark]
     starts = (at for at, row in enumerate(rows) if row.filled() > 1 or row.cell(0) in nodes)
@@ -190,32 +204,19 @@ def _filled(row: Row, column: int, role: str) -> str:
     return row.cell(column)
 
 
-def _chances(header: Row, body: list[Row], taken: set[int | None]) -> list[float]:
-    """Each row's probability of working. A table without any lists what is out."""
-    cells = {
-        column: [row.cell(column) for row in body]
-        for column in range(len(header.cells))
-        if column not in taken
-    }
-    meanings = Options().probability_columns(header.cells).items()
-    if columns := [(header.cells[at], fails, cells[at]) for at, fails in meanings if at in cells]:
-        return Options().probabilities(columns, lambda index: f"row {body[index].number}")
-    for column, values in cells.items():
-        if any(values):
-            raise FormatError(
-                f"column {header.cells[column] or column!r} may say what happens, but its name "
-                "does not say how: name it probability or failure, or remove it if all are out"
-            )
-    return [0.0] * len(body)
-
-
-def _rule_out_scenario_names(header: Row, body: list[Row], taken: set[int | None]) -> None:
-    """Rows that were meant to happen together must not be answered one by one."""
+def _rule_out_other_columns(
+    header: Row, body: list[Row], taken: set[int | None], has_chances: bool, unnamed: bool
+) -> None:
+    """A column that says what happens, or which rows happen together, must not be passed over."""
     for column, name in enumerate(header.cells):
-        if column not in taken and means_failure(name) is None:
-            cells = [row.cell(column) for row in body if row.cell(column)]
-            if len(set(cells)) < len(cells):
-                raise FormatError(
-                    f"column {name or column!r} may say which rows happen together: name it "
-                    "scenario, or remove it if each row is a scenario of its own"
-                )
+        cells = [] if column in taken else [row.cell(column) for row in body if row.cell(column)]
+        if cells and not has_chances:
+            raise FormatError(
+                f"column {name or column!r} may say what happens, but its name does not say how: "
+                "name it probability or failure, or remove it if all are out"
+            )
+        if unnamed and len(set(cells)) < len(cells):
+            raise FormatError(
+                f"column {name or column!r} may say which rows happen together: name it "
+                "scenario, or remove it if each row is a scenario of its own"
+            )

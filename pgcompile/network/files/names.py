@@ -39,6 +39,8 @@ _NEGATION = re.compile("[!~\xac\u0304\u0305]")
 _FAILURE_TITLE = re.compile(
     r"\bun(?:reliab|availab)ilit|^(?=.*\b(?:fail|outage))(?=.*\b(?:probabilit|probs?\b|chance))"
 )
+# A count in time. A loss rate or a success rate is a share.
+_RATE = re.compile(r"(?!.*(loss|error|drop|success)).*(rates?\b|freq|lambda|\u03bb|(per|/) ?[yah])")
 
 
 def squeezed(name: Any) -> str:
@@ -101,3 +103,7 @@ def _kinds_of_words(name: Any) -> set[str | None]:
 
 def means_percent(name: Any) -> bool:
     return "%" in str(name) or re.search("percent|pct", squeezed(name)) is not None
+
+
+def may_be_rate(name: Any) -> bool:
+    return _RATE.match(str(name)[:200].lower().replace("_", " ")) is not None

@@ -4,16 +4,25 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from pgcompile._base.text import quoted
+from pgcompile._base.text import quoted, warn
 from pgcompile.errors import FormatError, InvalidInput, WrongType
-from pgcompile.network.files.cells import is_probability, read_number, read_probability
+from pgcompile.network.files.cells import (
+    is_probability,
+    read_cells,
+    read_number,
+    read_probability,
+    rounding_of,
+)
 from pgcompile.network.files.names import means_failure, means_percent, squeezed
+from pgcompile.network.files.rates import FAILURE, REPAIR, find_rates, heading
+from pgcompile.system.inputs.weights import FAILS, LEAST_PLAIN_FAILURE, WORKS, two_weights
 
 # A name, or a position from 0.
 Column: TypeAlias = str | int
 
 # Two columns that a spreadsheet computed from each other differ by no more than this.
 AGREEMENT = 1e-12
+COLUMN_OPTIONS = "source", "target", "probability", "failure", "failure_rate", "repair_time"
 
 
 @dataclass(frozen=True)
@@ -27,12 +36,14 @@ class Options:
     failure: Column | None = None
     percent: bool | None = None
     header: bool | None = None
+    failure_rate: Column | None = None
+    repair_time: Column | None = None
 
     def __post_init__(self) -> None:
         for name in ("directed", "percent", "header"):
             if getattr(self, name) not in (None, True, False):
                 raise WrongType(f"{name} must be True or False, not {getattr(self, name)!r}")
-        for name in ("source", "target", "probability", "failure"):
+        for name in COLUMN_OPTIONS:
             column = getattr(self, name)
             if name == "probability" and column is False:
                 continue
@@ -42,13 +53,32 @@ class Options:
             raise InvalidInput("pass source= and target= together")
         if self.probability is not None and self.failure is not None:
             raise InvalidInput("pass probability= or failure=, not both")
+        if self.names_rates() and self.names_probability():
+            raise InvalidInput("name either a probability or a failure rate and a repair time")
+
+    def names_probability(self) -> bool:
+        return self.probability is not None or self.failure is not None
+
+    def names_rates(self) -> bool:
+        return self.failure_rate is not None or self.repair_time is not None
+
+    def rate_columns(self, names: Sequence[Any]) -> list[int]:
+        """The columns of the failure rate and the repair time, unless a probability comes first."""
+        if self.names_probability() or self.probability_columns(names):
+            return []
+        named = self.failure_rate, self.repair_time
+        return find_rates(names, *(None if at is None else find_column(at, names) for at in named))
 
     def probability_columns(self, names: Sequence[Any]) -> dict[int, bool]:
         """The columns that give probabilities, and for each whether it is that of failing."""
-        if self.probability is False:
+        if self.probability is False or self.names_rates():
             return {}
         if self.failure is not None:
-            return {find_column(self.failure, names): True}
+            column = find_column(self.failure, names)
+            is_rate = heading(names[column], FAILURE) and "forced" not in squeezed(names[column])
+            if is_rate and any(heading(name, REPAIR) for name in names):
+                warn(f"{names[column]!r} was read as a probability: for a rate, pass failure_rate=")
+            return {column: True}
         if self.probability is not None:
             column = find_column(self.probability, names)
             if isinstance(self.probability, str) and means_failure(names[column]):
@@ -64,20 +94,35 @@ class Options:
         self, columns: Sequence[tuple[Any, bool, list[str]]], place: Callable[[int], str]
     ) -> list[float]:
         """The probabilities of working, from columns given as (name, is failure, cells)."""
-        first, *others = (self._column(*column, place, len(columns) > 1) for column in columns)
-        for (name, _, _), values in zip(columns[1:], others, strict=True):
-            for index, (one, other) in enumerate(zip(first, values, strict=True)):
-                if abs(one - other) > AGREEMENT:
+        values = [self._column(*column, place, len(columns) > 1) for column in columns]
+        if len(columns) == 1:
+            return values[0]
+        chosen = []
+        for index, row in enumerate(zip(*values, strict=True)):
+            weights = [two_weights(value, "an edge") for value in row]
+            small = [pair[FAILS if row[0] > 0.5 else WORKS] for pair in weights]
+            errors = [AGREEMENT] * len(row)
+            if min(small) < LEAST_PLAIN_FAILURE:
+                # Here the digits of the smaller weight matter, so the most precise cell is taken.
+                errors = [rounding_of(cells[index], self._is_percent(n)) for n, _, cells in columns]
+            best = errors.index(min(errors))
+            for at, error in enumerate(errors):
+                if abs(small[at] - small[best]) > min(AGREEMENT, error + AGREEMENT * small[best]):
+                    one, other = (columns[column][0] for column in sorted([at, best]))
                     raise FormatError(
-                        f"{place(index)}: {columns[0][0]!r} and {name!r} give different "
-                        "probabilities: pass probability= or failure= to pick one"
+                        f"{place(index)}: {one!r} and {other!r} give different probabilities: "
+                        "pass probability= or failure= to pick one"
                     )
-        return first
+            chosen.append(row[best])
+        return chosen
+
+    def _is_percent(self, name: Any) -> bool:
+        return means_percent(name) if self.percent is None else self.percent
 
     def _column(
         self, name: Any, failure: bool, cells: list[str], place: Callable[[int], str], rivals: bool
     ) -> list[float]:
-        percent = means_percent(name) if self.percent is None else self.percent
+        percent = self._is_percent(name)
         if self.percent is None and percent and not failure:
             bare = [cell for cell in cells if not cell.endswith("%")]
             if all(map(is_probability, bare)) and any(map(read_number, bare)):
@@ -85,18 +130,19 @@ class Options:
                     f"{name!r} says per cent, but its values look like fractions of 1: pass "
                     "percent=True or percent=False"
                 )
-        values = {}
-        for cell in dict.fromkeys(cells):
+
+        def read(cell: str) -> float:
             try:
-                values[cell] = read_probability(cell, failure=failure, percent=percent)
+                return read_probability(cell, failure=failure, percent=percent)
             except FormatError as error:
                 advice = ""
                 if rivals:
                     advice = f" in {name!r}: pass probability= or failure= to pick a column"
                 elif not percent and is_probability(cell + "%"):
                     advice = ": pass percent=True if the values are per cent"
-                raise FormatError(f"{place(cells.index(cell))}: {error}{advice}") from None
-        return [values[cell] for cell in cells]
+                raise FormatError(f"{error}{advice}") from None
+
+        return read_cells(cells, read, place)
 
 
 def matching_columns(column: Column, names: Sequence[Any]) -> list[int]:

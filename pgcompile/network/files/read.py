@@ -48,6 +48,8 @@ def read_graph(
     target: Column | None = None,
     probability: Column | None = None,
     failure: Column | None = None,
+    failure_rate: Column | None = None,
+    repair_time: Column | None = None,
     percent: bool | None = None,
     header: bool | None = None,
     delimiter: str | None = None,
@@ -74,6 +76,9 @@ def read_graph(
     probability, failure : str or int, optional
         The column or attribute with the probability of working, or that with the probability of
         failing. `probability=False` takes none.
+    failure_rate, repair_time : str or int, optional
+        The columns or attributes from which `p` follows as in `repairable`. They are in failures a
+        year and in hours, unless their names or cells state other units.
     percent : bool, optional
         Whether numbers without a % sign are per cent. The default is to ask the column's name.
     header : bool, optional
@@ -98,7 +103,9 @@ def read_graph(
     >>> list(pg.read_graph(table).edges(data="p"))
     [('007', 'NA', 0.95), ('NA', 'Oslo', 0.9)]
     """
-    options = Options(directed, source, target, probability, failure, percent, header)
+    options = Options(
+        directed, source, target, probability, failure, percent, header, failure_rate, repair_time
+    )
     format = None if format is None else checked_format(format)
     if is_frame(path):
         return read_table(frame_rows(path), options).graph()
@@ -147,7 +154,7 @@ def _read_workbook(content: bytes, sheet: str | int | None, options: Options) ->
 def _read_text(text: str, format: str, options: Options) -> Listing:
     unused = ["source", "target", "header"]
     if format in PLAIN_READERS:
-        unused += ["probability", "failure", "percent"]
+        unused += ["probability", "failure", "percent", "failure_rate", "repair_time"]
     for name in unused:
         if getattr(options, name) is not None and getattr(options, name) is not False:
             raise InvalidInput(f"{name}= has no meaning for a file in the format {format!r}")

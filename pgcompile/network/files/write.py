@@ -1,24 +1,22 @@
 """write_graph: check what a format must hold, and hand over to its writer."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
+from typing import Any
 
 import networkx as nx
 
 from pgcompile._base.text import File, open_output
 from pgcompile.errors import InvalidInput
 from pgcompile.network.files import plain
+from pgcompile.network.files.cells import printable_probability
 from pgcompile.network.files.formats import checked_format, format_of_name
 from pgcompile.network.files.listing import Listing, listing_of, text_label
 from pgcompile.network.files.structured import gml, graphml, node_link
 from pgcompile.network.files.tables.table import table_lines
-from pgcompile.network.graph.edges import (
-    Probability,
-    check_graph,
-    check_node,
-    edge_values,
-)
-from pgcompile.system.inputs.weights import as_probability, two_weights
+from pgcompile.network.graph.edges import Probability, check_graph, check_node, edge_values
+from pgcompile.network.hidden.causes import distributed
+from pgcompile.system.inputs.weights import two_weights
 
 WRITERS: dict[str, Callable[[Listing], Iterator[str]]] = {
     "pg": plain.pg_lines,
@@ -49,7 +47,8 @@ def write_graph(
     format : {"pg", "relnet", "csv", "tsv", "graphml", "gml", "json"}, optional
         The default is to tell from the name, and otherwise PG.
     probability : str, number, mapping or function
-        The probability that each edge works, as in `reliability`. It is stored as `p`.
+        The probability that each edge works, as in `reliability`. It is stored as `p`, with as
+        many digits as the chance of failing needs.
 
     Examples
     --------
@@ -85,7 +84,15 @@ def _set_probabilities(
         return
     holds_lists = format in ("graphml", "gml", "json")
     for edge, value, (_, _, data) in zip(*edge_values(G, probability), listing.edges, strict=True):
-        by_hidden_state = holds_lists and hasattr(value, "__len__") and not isinstance(value, str)
-        data["p"] = (
-            value if by_hidden_state else as_probability(*two_weights(value, f"edge {edge!r}"))
-        )
+        data["p"] = _stored(value, f"edge {edge!r}", 2 * holds_lists)
+
+
+def _stored(value: Any, owner: str, depth: int) -> Any:
+    """Under hidden state a probability is a list, or a mapping of lists, which is two deep."""
+    value = distributed(value)
+    if depth and isinstance(value, Mapping):
+        return {name: _stored(row, owner, depth - 1) for name, row in value.items()}
+    is_list = hasattr(value, "__len__") and getattr(value, "ndim", not isinstance(value, str))
+    if depth and is_list:
+        return [_stored(item, owner, 0) for item in value]
+    return printable_probability(*two_weights(value, owner))

@@ -57,7 +57,7 @@ def read_causes(
     priors = {name: _checked_prior(given[name], titles[name]) for name in given}
     rows: dict[Hashable, dict[int, Any]] = {name: {} for name in given}
     for position, (edge, stated) in enumerate(zip(edges, values, strict=True)):
-        value = _distributed(stated)
+        value = distributed(stated)
         if not _is_by_state(value):
             continue
         if _is_sequence(value) == named:
@@ -66,7 +66,7 @@ def read_causes(
         for name, row in value.items() if named else ((None, value),):
             if name not in rows:
                 raise UnknownLabel(f"edge {edge!r} depends on {name!r}, which is not in the prior")
-            rows[name][position] = _sized(_distributed(row), len(priors[name]), edge, titles[name])
+            rows[name][position] = _sized(distributed(row), len(priors[name]), edge, titles[name])
     snapshot = snapshot_of(G, edges, values, node_probability, groups)
     return snapshot, [_cause(name, priors[name], rows[name], edges, named) for name in given]
 
@@ -103,7 +103,7 @@ def _without_causes(
         return snapshot_of(G, edges, values, node_probability, groups)
     except WrongType:
         for edge, value in zip(edges, values, strict=True):
-            if _is_by_state(_distributed(value)):
+            if _is_by_state(distributed(value)):
                 advice = "give one number, or pass prior="
                 raise WrongType(f"edge {edge!r} has the probability {value!r}: {advice}") from None
         raise
@@ -113,11 +113,11 @@ def _is_by_state(value: Any) -> bool:
     return not isinstance(value, float) and (_is_sequence(value) or isinstance(value, Mapping))
 
 
-def _distributed(value: Any) -> Any:
+def distributed(value: Any) -> Any:
     """`failing` or `repairable` of sequences or mappings, as a sequence or a mapping of them."""
     if not isinstance(value, Stated):
         return value
-    kind, given = type(value), [_distributed(each) for each in value.arguments]
+    kind, given = type(value), [distributed(each) for each in value.arguments]
     mappings = [each for each in given if isinstance(each, Mapping)]
     shapes: list[Any] = [*map(set, mappings)] or [len(each) for each in given if _is_sequence(each)]
     if any(shape != shapes[0] for shape in shapes):

@@ -75,6 +75,8 @@ def resolve(components: Components, current: Floats, given: Any) -> Floats | Row
             return weights
     elif isinstance(given, dict):
         return _changed(components, current, given)
+    elif isinstance(given, Rows):
+        return given
     elif isinstance(given, Failing) and given.arguments[0] is not None:
         return _swapped(resolve(components, swapped(current), *given.arguments))
     elif isinstance(given, Repairable):

@@ -9,7 +9,7 @@ import pytest
 
 import pgcompile as pg
 from pgcompile.network.files.cells import csv_line
-from pgcompile.network.files.tables.rows import read_rows
+from pgcompile.network.files.tables.rows import text_rows
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -82,7 +82,7 @@ def test_the_name_of_a_table_does_not_matter(name, tmp_path):
     ("text", "named", "options", "expected"),
     [
         ("u,v,weight / a,b,0.25", "probability='weight'", {"probability": "Weight"}, 0.25),
-        ("u,v,failure rate / a,b,0.25", "failure='failure rate'", {"failure": 2}, 0.75),
+        ("u,v,loss rate / a,b,0.25", "failure='loss rate'", {"failure": 2}, 0.75),
         ("u,v,1-p / a,b,0.25", "failure='1-p'", {"failure": "1-p"}, 0.75),
         ("u,v,load / a,b,0.25", "probability=False", {"probability": False}, None),
         ("u,v,p,q / a,b,0.25,0.25", "row 2: .* failure=", {"failure": "q"}, 0.75),
@@ -167,7 +167,7 @@ def test_a_table_is_undirected_unless_someone_says_otherwise():
     [
         ("a,b,0.5 / b,a,0.5 / b,c,1 / c,b,1", "both directions"),
         ("Oslo,Bergen,0.5 / bergen,Bodo,0.5", "'Bergen' and 'bergen'"),
-        ("u,v,failure / a,b,1e-20", "too close to 1"),
+        ("u,v,failure / a,b,1e-400", "too close to 1"),
     ],
 )
 def test_a_likely_slip_is_a_warning(text, doubt):
@@ -189,7 +189,7 @@ def test_text_written_to_csv_starts_no_formula(text):
 
 
 def test_the_rows_of_any_table_keep_their_numbers():
-    rows = read_rows(io.StringIO("scenario;a-b\n\nstorm ; 0,5\n"))
+    rows = text_rows("scenario;a-b\n\nstorm ; 0,5\n", None)
     assert [row[:2] for row in rows] == [(1, ["scenario", "a-b"]), (3, ["storm", "0,5"])]
 
 

@@ -1,10 +1,13 @@
 """What GraphML, GML and node-link JSON share: they hold attributes of every kind."""
 
-from collections.abc import Iterator, Mapping, Set
+import json
+import re
+from collections.abc import Callable, Iterator, Mapping, Set
 from contextlib import contextmanager
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any, TypeAlias
+from uuid import uuid4
 
 import numpy as np
 
@@ -13,6 +16,8 @@ from pgcompile.errors import FormatError
 from pgcompile.network.files.cells import cell_text
 from pgcompile.network.files.listing import Attributes, Listing
 from pgcompile.network.files.options import Options
+from pgcompile.network.files.rates import availabilities
+from pgcompile.system.inputs.weights import NearOne
 
 Names: TypeAlias = tuple[str, ...]
 
@@ -20,11 +25,12 @@ Names: TypeAlias = tuple[str, ...]
 def read_probabilities(listing: Listing, options: Options) -> None:
     """Give `p` to each edge that has the attribute that stands for it."""
     names = list(dict.fromkeys(name for _, _, data in listing.edges for name in data))
-    if "p" in names and options.probability is None and options.failure is None:
-        columns = {names.index("p"): False}
-    else:
-        columns = options.probability_columns(names) if listing.edges else {}
-    if not columns:
+    if "p" in names and not (options.names_probability() or options.names_rates()):
+        columns, rates = {names.index("p"): False}, []
+    elif listing.edges:
+        rates = options.rate_columns(names)
+        columns = dict.fromkeys(rates, False) or options.probability_columns(names)
+    if not (listing.edges and columns):
         return
     # Lists and mappings are probabilities under hidden states, which their queries check.
     edges = [
@@ -33,13 +39,12 @@ def read_probabilities(listing: Listing, options: Options) -> None:
         if any(names[at] in data and not isinstance(data[names[at]], list | dict) for at in columns)
         or ("p" in data and names.index("p") not in columns)
     ]
-    values = options.probabilities(
-        [
-            (names[at], failure, [cell_text(data.get(names[at])) for _, _, data in edges])
-            for at, failure in columns.items()
-        ],
-        lambda index: f"edge {edges[index][:2]!r}",
-    )
+    cells = [
+        (names[at], failure, [cell_text(data.get(names[at])) for _, _, data in edges])
+        for at, failure in columns.items()
+    ]
+    read = availabilities if rates else options.probabilities
+    values = read(cells, lambda index: f"edge {edges[index][:2]!r}")
     for (_, _, data), value in zip(edges, values, strict=True):
         data["p"] = value
 
@@ -80,16 +85,29 @@ def plain_attributes(listing: Listing) -> list[Attributes]:
     return owners
 
 
-def _plain(value: Any) -> Any:
+def json_text(value: Any, **options: Any) -> str:
+    """`json.dumps` rounds a float near 1, so that goes in as marked text and loses its quotes."""
+    mark = uuid4().hex
+    text = json.dumps(_plain(value, lambda number: mark + repr(number)), **options)
+    return re.sub(f'"{mark}(.*?)"', r"\1", text)
+
+
+def _plain(value: Any, near_one: Callable[[NearOne], Any] = lambda number: number) -> Any:
+    if type(value) in (str, int):
+        return value
+    if isinstance(value, NearOne):
+        return near_one(value)
     if isinstance(value, np.datetime64 | np.timedelta64):
         # `tolist` makes a bare number of nanoseconds.
         return str(value)
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {str(name): _plain(item) for name, item in value.items() if item is not None}
+        return {
+            str(name): _plain(item, near_one) for name, item in value.items() if item is not None
+        }
     if isinstance(value, list | tuple | Set):
-        return list(map(_plain, value))
+        return [_plain(item, near_one) for item in value]
     if value is None or isinstance(value, Integral):
         return value
     return float(value) if isinstance(value, Real | Decimal) else str(value)

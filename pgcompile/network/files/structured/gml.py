@@ -2,24 +2,32 @@
 
 import re
 from collections.abc import Iterator
+from uuid import uuid4
 
 import networkx as nx
 
 from pgcompile._base.text import warn
 from pgcompile.errors import InvalidInput
+from pgcompile.network.files.cells import read_float
 from pgcompile.network.files.listing import Listing, listing_of, without
 from pgcompile.network.files.structured.documents import parsing, plain_attributes, warn_of_reserved
 
 GML_START = re.compile(r'(?:\s*+(?:#.*+|\w++[ \t]++(?:".*+|[\d.]++)))*+\s*+graph\s*+\[')
-_STRING_COMMENT_OR_BARE_EXPONENT = re.compile(r'"[^"]*+"|#.*+|(?<![\w.])\d++(?=[eE][-+]?\d)')
+# A string, a comment, a number that starts with nines, or the digits before a bare exponent.
+_MISREAD = re.compile(
+    r'"[^"]*+"|#.*+|(?<![\w.+-])(?P<nines>\+?(?=\d*+[.eE])[0.]*+9\.?9\.?9[\d.]*+(?:[eE][-+]?\d+)?)'
+    r"|(?<![\w.])\d++(?=[eE][-+]?\d)"
+)
+# It starts a string that stands for a number.
+_NUMBER_MARK = uuid4().hex
 
 
 def read_gml(text: str) -> Listing:
     # Many files have parallel edges and do not say so.
     text = GML_START.sub(r"\g<0> multigraph 1 ", text, count=1) if GML_START.match(text) else text
-    text = _STRING_COMMENT_OR_BARE_EXPONENT.sub(_mended, text)
+    text = _MISREAD.sub(_mended, text)
     with parsing("GML"):
-        graph = nx.parse_gml(text.split("\n"), label=None)
+        graph = nx.parse_gml(text.split("\n"), label=None, destringizer=_unmarked)
         listing = listing_of(graph)
     if any(data.get("directed") == (not listing.directed) for _, _, data in listing.edges):
         kind = "directed" if listing.directed else "undirected"
@@ -33,8 +41,15 @@ def read_gml(text: str) -> Listing:
     return listing
 
 
+def _unmarked(text: str) -> str | float:
+    return read_float(text[len(_NUMBER_MARK) :]) if text.startswith(_NUMBER_MARK) else text
+
+
 def _mended(found: re.Match[str]) -> str:
     piece = found[0]
+    if found["nines"]:
+        # networkx would round the number to a float, but it hands a string to `_unmarked`.
+        return f'"{_NUMBER_MARK}{piece}"'
     if piece.startswith("#"):
         # networkx takes a quotation mark in a comment for the start of a string.
         return ""

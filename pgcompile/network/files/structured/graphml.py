@@ -11,9 +11,11 @@ import networkx as nx
 
 from pgcompile._base.text import quoted
 from pgcompile.errors import FormatError, InvalidInput
+from pgcompile.network.files.cells import read_float
 from pgcompile.network.files.listing import Listing, listing_of
 from pgcompile.network.files.structured.documents import (
     all_attributes,
+    json_text,
     parsing,
     plain_attributes,
 )
@@ -36,6 +38,7 @@ def read_graphml(text: str) -> Listing:
         graph = _flattened(root)
         _mend_keys(root)
         reader = nx.GraphMLReader()
+        reader.python_type |= {"float": read_float, "double": read_float}
         keys, defaults = reader.find_graphml_keys(root)
         listing = listing_of(reader.make_graph(graph, keys, {}))
     edges = len(graph.findall(f"{_NAMESPACE}edge"))
@@ -55,7 +58,7 @@ def read_graphml(text: str) -> Listing:
         for name, value in data.items():
             if isinstance(value, str) and value.startswith(("[", "{")):
                 with suppress(ValueError, RecursionError):
-                    data[name] = json.loads(value)
+                    data[name] = json.loads(value, parse_float=read_float)
     return listing
 
 
@@ -83,9 +86,9 @@ def _is_directed(graph: ElementTree.Element) -> bool:
     """Each nested graph, and each edge, may state a direction of its own."""
     outer = _flag(graph, "edgedefault", _DEFAULTS, False)
     directions = set()
-    for part in graph.iter(f"{_NAMESPACE}graph"):
-        default = _flag(part, "edgedefault", _DEFAULTS, outer)
-        edges = part.findall(f"{_NAMESPACE}edge")
+    for nested in graph.iter(f"{_NAMESPACE}graph"):
+        default = _flag(nested, "edgedefault", _DEFAULTS, outer)
+        edges = nested.findall(f"{_NAMESPACE}edge")
         directions |= {_flag(edge, "directed", _BOOLEANS, default) for edge in edges}
     if len(directions) > 1:
         raise FormatError("the graph mixes directed edges with undirected ones")
@@ -133,7 +136,7 @@ def graphml_lines(listing: Listing) -> Iterator[str]:
         listing.attributes["id"] = str(listing.attributes["id"])
     # GraphML has no lists, so coordinates and terminals go in as JSON text.
     for data in plain_attributes(listing):
-        data |= {key: json.dumps(v) for key, v in data.items() if isinstance(v, list | dict)}
+        data |= {key: json_text(v) for key, v in data.items() if isinstance(v, list | dict)}
     writer = nx.GraphMLWriter()
     writer.add_graph_element(listing.graph())
     if not any("key" in data for _, _, data in listing.edges):

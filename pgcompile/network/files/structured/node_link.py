@@ -8,8 +8,10 @@ import networkx as nx
 
 from pgcompile._base.text import quoted
 from pgcompile.errors import FormatError
+from pgcompile.network.files.cells import read_float
 from pgcompile.network.files.listing import Listing, without
 from pgcompile.network.files.structured.documents import (
+    json_text,
     parsing,
     plain_attributes,
     warn_of_reserved,
@@ -18,7 +20,7 @@ from pgcompile.network.files.structured.documents import (
 
 def read_json(text: str) -> Listing:
     with parsing("JSON"):
-        document = json.loads(text)
+        document = json.loads(text, parse_float=read_float)
     if isinstance(document, list):
         document = {"edges": document}
     if not isinstance(document, dict) or ("edges" in document) == ("links" in document):
@@ -76,4 +78,4 @@ def json_lines(listing: Listing) -> Iterator[str]:
     plain_attributes(listing)
     warn_of_reserved("JSON", listing, node=("id",), edge=("source", "target"))
     document = nx.node_link_data(listing.graph(), edges="edges")
-    yield json.dumps(document, ensure_ascii=False, indent=1) + "\n"
+    yield json_text(document, ensure_ascii=False, indent=1) + "\n"

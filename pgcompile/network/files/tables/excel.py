@@ -40,8 +40,8 @@ def read_sheets(content: bytes, sheet: str | int | None, limit: int) -> list[She
         with warnings.catch_warnings():
             # These concern styles and extensions, never values.
             warnings.filterwarnings("ignore", module="openpyxl")
-            pages = _openpyxl().load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            return [(page.title, _rows(page, limit)) for page in _chosen(pages.worksheets, sheet)]
+            book = _openpyxl().load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            return [(each.title, _rows(each, limit)) for each in _chosen(book.worksheets, sheet)]
     except (PGCompileError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged part happens to raise.
@@ -74,21 +74,21 @@ def _check_archive(content: bytes, limit: int) -> None:
             )
 
 
-def _chosen(pages: list[Any], sheet: str | int | None) -> list[Any]:
+def _chosen(worksheets: list[Any], sheet: str | int | None) -> list[Any]:
     if sheet is None:
-        return [page for page in pages if page.sheet_state == "visible"]
-    for position, page in enumerate(pages):
-        if sheet in (position, page.title):
-            return [page]
-    names = ", ".join(repr(page.title) for page in pages)
+        return [worksheet for worksheet in worksheets if worksheet.sheet_state == "visible"]
+    for position, worksheet in enumerate(worksheets):
+        if sheet in (position, worksheet.title):
+            return [worksheet]
+    names = ", ".join(repr(worksheet.title) for worksheet in worksheets)
     raise FormatError(f"there is no sheet {sheet!r}: the sheets are {names}")
 
 
-def _rows(page: Any, limit: int) -> list[tuple[int, list[str]]]:
+def _rows(worksheet: Any, limit: int) -> list[tuple[int, list[str]]]:
     # Some programs store a wrong extent, which would cut the table short.
-    page.reset_dimensions()
+    worksheet.reset_dimensions()
     rows, area = [], 0
-    for number, cells in enumerate(page.iter_rows(), 1):
+    for number, cells in enumerate(worksheet.iter_rows(), 1):
         # Blank cells take no room in the file, but they do here.
         area += len(cells) + 1
         if area > limit // 16:

@@ -6,7 +6,7 @@ from pgcompile._base.text import quoted
 from pgcompile.errors import FormatError
 from pgcompile.network.files.cells import is_probability, read_number
 from pgcompile.network.files.names import end_columns, means_failure, squeezed
-from pgcompile.network.files.options import Options, matching_columns
+from pgcompile.network.files.options import COLUMN_OPTIONS, Options, matching_columns
 from pgcompile.network.files.tables.rows import LEADING_ROWS, Row
 
 
@@ -86,8 +86,7 @@ def _names_a_probability(remark: Row) -> bool:
 def _has_header(first: Row, options: Options) -> bool:
     if options.header is not None:
         return options.header
-    columns = options.source, options.target, options.probability, options.failure
-    if any(isinstance(column, str) for column in columns):
+    if any(isinstance(getattr(options, name), str) for name in COLUMN_OPTIONS):
         return True
     if any(means_failure(cell) is not None for cell in first.cells[2:]):
         return not _is_edge(first)

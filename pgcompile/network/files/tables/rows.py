@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
-from pgcompile._base.text import as_typed, decode, read_content
+from pgcompile._base.text import as_typed
 from pgcompile.errors import FormatError, InvalidInput
 from pgcompile.network.files.cells import cell_text, read_number, unguarded
 from pgcompile.network.files.names import end_columns
-from pgcompile.network.files.tables.excel import is_workbook, read_sheets
+from pgcompile.network.files.tables.excel import read_sheets
 
 # A graph takes about a hundred times the memory of its file.
 SIZE_LIMIT = 64 * 10**6
@@ -43,25 +43,9 @@ class Row(NamedTuple):
         return len(self.cells) - self.cells.count("")
 
 
-def read_rows(
-    source: Any,
-    *,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    sheet: str | int | None = None,
-) -> list[Row]:
-    """The rows of any table, titles and header included. A workbook must have one, or `sheet`."""
-    if is_frame(source):
-        return frame_rows(source)
-    content = read_content(source, limit=SIZE_LIMIT)
-    if isinstance(content, bytes) and is_workbook(content):
-        return only_sheet(workbook_rows(content, sheet))
-    return text_rows(decode(content, encoding), delimiter)
-
-
-def is_frame(source: Any) -> bool:
+def is_frame(given: Any) -> bool:
     # Whoever holds a DataFrame has imported pandas.
-    return isinstance(source, getattr(sys.modules.get("pandas"), "DataFrame", ()))
+    return isinstance(given, getattr(sys.modules.get("pandas"), "DataFrame", ()))
 
 
 def frame_rows(frame: Any) -> list[Row]:

@@ -8,10 +8,23 @@ from typing import Any
 
 from pgcompile._base.text import quoted, warn
 from pgcompile.errors import FormatError, InvalidInput
-from pgcompile.network.files.cells import cell_text, csv_line, is_probability, read_number
+from pgcompile.network.files.cells import (
+    cell_text,
+    csv_line,
+    is_probability,
+    read_float,
+    read_number,
+)
 from pgcompile.network.files.listing import Listing
-from pgcompile.network.files.names import end_columns, says_which_way, speaks_of_failure, squeezed
+from pgcompile.network.files.names import (
+    end_columns,
+    may_be_rate,
+    says_which_way,
+    speaks_of_failure,
+    squeezed,
+)
 from pgcompile.network.files.options import Options, find_column, listed
+from pgcompile.network.files.rates import availabilities
 from pgcompile.network.files.tables.header import split_at_header
 from pgcompile.network.files.tables.rows import Row
 
@@ -50,7 +63,7 @@ def read_table(rows: list[Row], options: Options) -> Listing:
 
 
 class _Table:
-    """The rows below the header. Each step takes its columns, and the rest become attributes."""
+    """The rows below the header. Columns that no `_take` method claims become attributes."""
 
     def __init__(
         self, titles: list[Row], header: Row | None, body: list[Row], options: Options
@@ -143,7 +156,9 @@ class _Table:
         sources, targets = end_columns(self.names)
         if len(sources) == len(targets) == 1:
             return sources[0], targets[0]
-        given = self.options.probability_columns(self.names)
+        given = self.options.probability_columns(self.names) or self.options.rate_columns(
+            self.names
+        )
         others = [at for at, name in enumerate(self.names) if name and at not in given]
         if len(others) == 2 and not sources:
             return others[0], others[1]
@@ -156,8 +171,14 @@ class _Table:
         )
 
     def _take_probabilities(self) -> list[float]:
+        # The ends are no probabilities, whatever their names are.
+        free = ["" if at in self.taken else name for at, name in enumerate(self.names)]
+        if rates := self.options.rate_columns(free):
+            if self.taken & set(rates):
+                raise FormatError("the failure rate and the repair time need a column each")
+            return availabilities(self._columns(dict.fromkeys(rates, False)), self._place)
         columns = self.options.probability_columns(self.names)
-        named = self.options.probability is not None or self.options.failure is not None
+        named = self.options.names_probability()
         if named and self.taken & set(columns):
             raise FormatError("the probability needs a column of its own")
         columns = {at: failure for at, failure in columns.items() if at not in self.taken}
@@ -168,10 +189,13 @@ class _Table:
         if not named and not any(says_which_way(self.names[at]) for at in columns):
             self._rule_out_failure_title(min(columns))
         self.taken |= set(columns)
-        return self.options.probabilities(
-            [(self.names[at], failure, self._cells(at)) for at, failure in columns.items()],
-            lambda index: f"row {self.rows[index].number}",
-        )
+        return self.options.probabilities(self._columns(columns), self._place)
+
+    def _columns(self, columns: dict[int, bool]) -> list[tuple[str, bool, list[str]]]:
+        return [(self.names[at], failure, self._cells(at)) for at, failure in columns.items()]
+
+    def _place(self, index: int) -> str:
+        return f"row {self.rows[index].number}"
 
     def _unnamed_probabilities(self) -> dict[int, bool]:
         free = [at for at in range(len(self.names)) if at not in self.taken]
@@ -185,6 +209,12 @@ class _Table:
             # Nothing but 0 and 1 is a flag or a short index.
             if all(map(is_probability, cells)) and not cells <= {"0", "1"}:
                 name = self.names[column] or column
+                if may_be_rate(name):
+                    raise FormatError(
+                        f"column {name!r} may hold a rate, which is no probability: pass "
+                        f"failure_rate={name!r} and repair_time= if it counts failures, "
+                        f"probability={name!r} if it is that of working, or probability=False"
+                    )
                 raise FormatError(
                     f"column {name!r} may hold probabilities, but its name does not say of what: "
                     f"pass probability={name!r} if of working, failure={name!r} if of failing, "
@@ -228,7 +258,7 @@ def _typed(cells: list[str]) -> list[Any]:
     if all(map(_INTEGER.fullmatch, filled)):
         return [cell and int(cell) for cell in cells]
     if all(map(_DECIMAL.fullmatch, filled)):
-        return [cell and float(cell.replace(",", ".")) for cell in cells]
+        return [cell and read_float(cell.replace(",", ".")) for cell in cells]
     return cells
 
 
