@@ -64,7 +64,7 @@ def circuit(
     >>> from pgcompile import plot
     >>> ax = plot.circuit(pg.compile_formula([[1, 2], [-1, 3]]), names={1: "rain"})
     """
-    layers = _layers(_gates(*_parts(circuit, names)))
+    layers = _layers(_gates(*_drawn_circuit(circuit, names)))
     _arrange(layers)
     gates = [gate for layer in layers for gate in layer]
     left = min(gate.x - gate.width / 2 for gate in gates) - 1
@@ -90,13 +90,13 @@ def circuit(
     return ax
 
 
-def _parts(subject: Any, names: Any) -> tuple[Nodes, int, Callable[[int], str]]:
+def _drawn_circuit(subject: Any, names: Any) -> tuple[Nodes, int, Callable[[int], str]]:
     """The nodes, the root, and the text of a leaf by its number."""
     if isinstance(subject, System):
         if names is not None:
             raise InvalidInput("names= is for a Circuit: a System's leaves are its components")
-        plain, components = outcomes_of(subject).plain, subject.components
-        return plain.nodes, plain.works, lambda at: NOT * (at % 2) + _component(components[at // 2])
+        (nodes, works, _), components = outcomes_of(subject).structure, subject.components
+        return nodes, works, lambda at: NOT * (at % 2) + _component(components[at // 2])
     if not isinstance(subject, Circuit):
         raise WrongType(
             "expected a Circuit or a System (such as network.between(s, t)), "
@@ -193,13 +193,13 @@ def _arrange(layers: list[list[_Gate]]) -> None:
                 wired = (gate.inputs if upward else None) or gate.outputs or [gate]
                 gate.x = fmean(each.x for each in wired)
             layer.sort(key=lambda gate: gate.x)
-            _spread(layer)
+            _separate(layer)
     for gate in layers[0]:
         gate.x = fmean(each.x for each in gate.inputs or [gate])
 
 
-def _spread(layer: list[_Gate]) -> None:
-    """Part the gates that overlap: the mean of pushing them right and pushing them left."""
+def _separate(layer: list[_Gate]) -> None:
+    """Move overlapping gates apart, to the mean of pushing them right and pushing them left."""
     packed = np.cumsum([0, *((a.width + b.width) / 2 for a, b in pairwise(layer))])
     slack = np.array([gate.x for gate in layer]) - packed
     shifts = (np.maximum.accumulate(slack) + np.minimum.accumulate(slack[::-1])[::-1]) / 2

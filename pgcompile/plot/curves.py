@@ -1,20 +1,23 @@
 """The picture of reliability as a function of one probability for all components."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from pgcompile._base.arrays import Floats
+from pgcompile._base.display import NEAR_ONE, is_near_one
 from pgcompile.approximate.bounds import Bounds
 from pgcompile.approximate.perturbative.expansion import Expansion
 from pgcompile.approximate.sampling import Estimate
 from pgcompile.errors import InvalidInput, WrongType
 from pgcompile.plot.style import PALETTE, add_legend, axes, legend_text
 from pgcompile.system.analyses.polynomial import Polynomial
-from pgcompile.system.inputs.amounts import as_array
-from pgcompile.system.inputs.weights import WORKS, weights_of
+from pgcompile.system.inputs.chances import failing
+from pgcompile.system.inputs.rows import Rows, elementwise
+from pgcompile.system.inputs.weights import FAILS, WORKS, as_probability, weights_of
 from pgcompile.system.system import System
 
 # Dense at both ends, where the curves of large systems turn. Short binary fractions keep an
@@ -37,7 +40,7 @@ def curve(
     *,
     p: Any = None,
     unreliability: bool = False,
-    log: bool = False,
+    log: bool | None = None,
     label: str | None = None,
     ax: Axes | None = None,
     **options: Any,
@@ -53,11 +56,12 @@ def curve(
         A mapping leads from values of p to results of `reliability_bounds` or
         `estimate_reliability`, made without `unreliability=True`.
     p : sequence of probabilities, optional
-        Where to evaluate. The default covers 0 to 1.
+        Where to evaluate. The default covers 0 to 1, and with `log` the system's own values.
     unreliability : bool
         Draw the probability of failing instead.
-    log : bool
-        Draw the unreliability against 1 - p on logarithmic axes, for systems that rarely fail.
+    log : bool, optional
+        Draw the unreliability against 1 - p on logarithmic axes. That is the default if `p`, or
+        else the system's own probabilities, are near 1, and on axes that are logarithmic already.
     label : str, optional
         The curve's name in the legend.
     ax : matplotlib Axes, optional
@@ -79,16 +83,30 @@ def curve(
         if p is not None:
             raise InvalidInput("a mapping of bounds brings its own values of p")
         p = list(subject)
-    points, order = _points((POINTS_NEAR_ONE if log else USUAL_POINTS) if p is None else p)
-    fails = bool(unreliability or log)
+    own = subject.failures if isinstance(subject, System) else np.empty(0)
+    chosen = log
+    if log is None and isinstance(ax, Axes) and ax.lines:
+        log = ax.get_xscale() == "log"
+    elif log is None:
+        risks = own if p is None else _points(p)[0][:, FAILS]
+        log = bool(is_near_one(risks).any() and (p is None or risks.max() < 0.11))
+    if p is None:
+        p = _points_near_one(own) if log else USUAL_POINTS
+    points, order = _points(p)
     if isinstance(subject, Mapping):
-        found = _band([subject[p[at]] for at in order], fails)
+        evaluate = partial(_band, [subject[p[at]] for at in order])
     else:
-        found = _evaluated(subject, points, fails, options)
-    if log and not found.middle[points < 1].any():
-        raise InvalidInput("log=True has nothing to show: the system fails at no p below 1")
+        evaluate = partial(_evaluated, subject, points, options)
+    found = evaluate(fails := bool(unreliability or log))
+    if not fails and found.middle.min() > 1 - NEAR_ONE:
+        found = evaluate(fails := True)
+    if log and not found.middle[points[:, FAILS] > 0].any():
+        if chosen:
+            raise InvalidInput("log=True has nothing to show: the system fails at no p below 1")
+        log = False
     ax = axes(ax, (5.2, 3.8))
-    _draw(ax, 1 - points if log else points, found, None if label is None else legend_text(label))
+    x = points[:, FAILS if log else WORKS]
+    _draw(ax, x, found, None if label is None else legend_text(label))
     ax.set_xlabel(f"probability that a component {'fails' if log else 'works'}")
     ax.set_ylabel("unreliability" if fails else "reliability")
     if log:
@@ -99,26 +117,34 @@ def curve(
     return ax
 
 
+def _points_near_one(own: Floats) -> Any:
+    """They go down to a tenth of the least of a system's `own` chances of failing."""
+    least = max(own[own > 0].min(initial=1.0) / 10, 1e-300)
+    return failing(np.geomspace(1, least, 97)) if least < NEAR_ONE else POINTS_NEAR_ONE
+
+
 def _points(p: Any) -> tuple[Floats, list[int]]:
-    """The values in ascending order, and where each was."""
-    given = as_array(p, "p")
+    """The two weights of each value in ascending order, and where each was."""
+    given = elementwise(p, "p")
     if given.ndim != 1 or not given.size:
         raise InvalidInput(f"p must be a sequence of one or more probabilities, not {p!r}")
-    points = weights_of(given.tolist(), lambda _: "every component")[WORKS::2]
-    return np.sort(points), np.argsort(points).tolist()
+    points = weights_of(given.tolist(), lambda _: "every component").reshape(-1, 2)
+    order = np.lexsort((-points[:, FAILS], points[:, WORKS]))
+    return points[order], order.tolist()
 
 
-def _evaluated(subject: Any, points: Floats, fails: bool, options: dict[str, Any]) -> _Curve:
+def _evaluated(subject: Any, points: Floats, options: dict[str, Any], fails: bool) -> _Curve:
     if isinstance(subject, Polynomial):
-        return _Curve(subject.unreliability(points) if fails else subject(points))
+        p = [as_probability(*pair) for pair in points.tolist()]
+        return _Curve(subject.unreliability(p) if fails else subject(p))
     if not isinstance(subject, System | Expansion):
         raise WrongType(
             "expected a System (such as network.between(s, t)), its polynomial, an expansion or a "
             f"mapping of bounds, not {type(subject).__name__}"
         )
-    rows = np.repeat(points[:, None], len(subject.components), axis=1)
+    rows = Rows(np.tile(points, len(subject.components)))
     if isinstance(subject, Expansion):
-        return _band(subject.bounds(rows, **options), fails)
+        return _band(subject.bounds(rows.array[:, WORKS::2], **options), fails)
     return _Curve(subject.unreliability(rows) if fails else subject.reliability(rows))
 
 

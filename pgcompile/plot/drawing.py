@@ -29,6 +29,7 @@ ARROW = np.array([0.6, -0.5 + 0.42j, -0.25, -0.5 - 0.42j, 0.6])
 # The distance between parallel edges, and the width of a whole bundle, in lengths of the edge.
 BEND = 0.16
 WIDEST_BUNDLE = 0.8
+# The layers of a picture, from the bottom up.
 GROUPS, HOLLOWS, BAND, EDGES, NODES, MARKS = 0.5, 0.75, 1, 2, 3, 4
 
 
@@ -42,7 +43,7 @@ class Drawing:
         self._marked: list[Hashable] = []
         placed = positions(graph, pos)
         self._aspect = placed.aspect
-        # Shapes are worked out in the proportions of the page.
+        # Shapes are worked out in the proportions of the picture.
         self._points = placed.points.real + 1j * placed.aspect * placed.points.imag
         ends = [(self._number[u], self._number[v]) for u, v in graph.edges()]
         self._ends = np.array(ends, np.int64).reshape(-1, 2)
@@ -50,18 +51,18 @@ class Drawing:
         self._box = _box(np.append(self._points, self._shapes))
         self.ax = axes(ax, _figure_size(self._box[1] - self._box[0], len(graph)))
         self._frame(placed.guessed)
-        # The room that a node has, in points, sets every size.
-        room = np.sqrt(np.prod(size_in_points(self.ax)) / max(len(graph), len(ends) / 2, 1))
-        self.line = float(np.clip(room / 22, 0.7, 1.8))
-        self.dot = float(np.clip(room / 7, 1.0, 9.0))
+        # The space that a node has, in points, sets every size.
+        space = np.sqrt(np.prod(size_in_points(self.ax)) / max(len(graph), len(ends) / 2, 1))
+        self.line = float(np.clip(space / 22, 0.7, 1.8))
+        self.dot = float(np.clip(space / 7, 1.0, 9.0))
         self._rim = self.dot / 15 if self.dot > 2 else 0
 
-    def edges(self, colours: Any = GREY, weights: Floats | None = None) -> None:
-        """Heavier edges are wider, and lie on top."""
-        weights = np.zeros(len(self._shapes)) if weights is None else weights
-        order = np.argsort(weights, kind="stable")
+    def edges(self, colours: Any = GREY, emphasis: Floats | None = None) -> None:
+        """Edges with more emphasis are wider, and lie on top."""
+        emphasis = np.zeros(len(self._shapes)) if emphasis is None else emphasis
+        order = np.argsort(emphasis, kind="stable")
         colours = colours if isinstance(colours, str) else colours[order]
-        widths = self.line + 3.4 * weights[order]
+        widths = self.line + 3.4 * emphasis[order]
         self._lines(order, colors=colours, linewidths=widths, zorder=EDGES, gid="edges")
         if self._graph.is_directed() and len(order):
             shapes = self._shapes[order]
@@ -79,8 +80,8 @@ class Drawing:
             alone = [self._number[node] for node in nx.isolates(self._graph)]
             self._dots(self._points[alone], s=2, color=GREY, linewidths=0)
 
-    def coloured_nodes(self, nodes: Sequence[Hashable], colours: Floats, weights: Floats) -> None:
-        order = np.argsort(weights, kind="stable")
+    def coloured_nodes(self, nodes: Sequence[Hashable], colours: Floats, emphasis: Floats) -> None:
+        order = np.argsort(emphasis, kind="stable")
         points = self._points[[self._number[node] for node in nodes]][order]
         dots = self._dots(points, s=(2 + 1.1 * self.dot) ** 2, c=colours[order], gid="nodes")
         dots.set(edgecolor=INK, linewidth=self._rim)
@@ -124,8 +125,8 @@ class Drawing:
         edges, ends = np.nonzero(self._ends == number)
         leaving = self._shapes[edges, np.where(ends, -4, 3)] - point
         radius = 7 + self.dot / 2 if node in self._marked else 2 + 0.6 * self.dot
-        on_page = point * min(width / size.real, height / size.imag)
-        return Label(text, self._data(point), on_page, radius, leaving, optional)
+        in_points = point * min(width / size.real, height / size.imag)
+        return Label(text, self._data(point), in_points, radius, leaving, optional)
 
     def _frame(self, guessed: int) -> None:
         self.ax.set_axis_off()
@@ -177,12 +178,12 @@ def _shapes(points: Points, ends: Offsets) -> tuple[Points, Any]:
         if len(bundle) > 1:
             rank[bundle], size[bundle] = range(len(bundle)), len(bundle)
     tails, heads = ends.T
-    start, step = points[tails, None], (points[heads] - points[tails])[:, None]
+    start, span = points[tails, None], (points[heads] - points[tails])[:, None]
     bend = (rank - (size - 1) / 2) * np.minimum(BEND, WIDEST_BUNDLE / size) * np.sign(heads - tails)
-    shapes = start + step * (ALONG + 4j * bend[:, None] * ALONG * (1 - ALONG))
+    shapes = start + span * (ALONG + 4j * bend[:, None] * ALONG * (1 - ALONG))
     # An edge between two nodes at one place would not show, so it is a loop as well.
-    loops = step[:, 0] == 0
-    typical = 1.0 if loops.all() else np.median(np.abs(step[~loops]))
+    loops = span[:, 0] == 0
+    typical = 1.0 if loops.all() else np.median(np.abs(span[~loops]))
     radius = 0.12 * typical * np.sqrt(1 + rank[loops, None])
     shapes[loops] = start[loops] + 1j * radius * (1 - np.exp(2j * np.pi * ALONG))
     return shapes, loops | (bend != 0)

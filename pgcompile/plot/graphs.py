@@ -9,26 +9,40 @@ from matplotlib.axes import Axes
 
 from pgcompile._base.arguments import checked_choice
 from pgcompile._base.arrays import Floats
+from pgcompile._base.display import chance
 from pgcompile.errors import InvalidInput, WrongType
-from pgcompile.network.graph.edges import (
-    check_graph,
-    check_node,
-)
+from pgcompile.network.graph.edges import check_graph, check_node
 from pgcompile.network.graph.snapshot import Groups, group_members
 from pgcompile.paths.path import Path, path_reliability
 from pgcompile.plot.drawing import Drawing
-from pgcompile.plot.scales import Scale, as_floats, reliability_scale, scale_of
+from pgcompile.plot.scales import (
+    Scale,
+    as_floats,
+    failure_scale,
+    reliability_scale,
+    scale_of,
+)
 from pgcompile.plot.style import PALETTE, SKY, add_legend, legend_text, text_of
-from pgcompile.system.analyses.importance import ASCENDING, MEASURES, Importance
+from pgcompile.system.analyses.importance import (
+    COMPLEMENTS,
+    MEASURES,
+    Importance,
+    readable_measures,
+)
 from pgcompile.system.inputs.amounts import as_array
 from pgcompile.system.inputs.components import Edge, EdgeIndex, Group, Node
-from pgcompile.system.inputs.weights import WORKS, weights_of
+from pgcompile.system.inputs.weights import weights_of
 
 # A large graph has labels at this many of its weakest places.
 NOTABLE = 5
 GROUPS_SHOWN = 6
-TITLES = {"birnbaum": "Birnbaum importance", "reliability_without": "reliability without it"}
-# The first is light, so that edges of any colour show on it.
+TITLES = {
+    "birnbaum": "Birnbaum importance",
+    "reliability_without": "reliability without it",
+    "unreliability_without": "unreliability without it",
+    "failure": "probability of failing",
+}
+# The first is pale, so that edges of any colour show on it.
 PATH_COLOURS = (SKY, *PALETTE[1:-1], PALETTE[0])
 SOURCE, TARGET = "s", "o"
 
@@ -44,7 +58,7 @@ def importance(
     path: Any = None,
     pos: Any = None,
     labels: Any = None,
-    log: bool = False,
+    log: bool | None = None,
     cmap: Any = None,
     ax: Axes | None = None,
 ) -> Axes:
@@ -60,7 +74,8 @@ def importance(
         The result of `System.importance`, a mapping from components to numbers, or one number for
         each edge in the order of `G.edges`, such as a gradient.
     by : str, optional
-        The measure of an `Importance` to show. The default is "birnbaum".
+        The measure of an `Importance` to show. The default is "birnbaum". A probability of working
+        gives way to that of failing if some value is near 1.
     groups : mapping, optional
         As for `compile_graph`. Each group in the legend is then a band under its edges.
     source, target : node, optional
@@ -71,8 +86,8 @@ def importance(
         The default is `plot.layout(G)`.
     labels : bool, collection of nodes, or mapping from node to text, optional
         By default all nodes of a small graph, and the few that matter most in a large one.
-    log : bool
-        Use a logarithmic scale, which tells the small values apart.
+    log : bool, optional
+        Use a logarithmic scale. The default does so for tiny chances of failing.
     cmap : matplotlib colormap or its name, optional
     ax : matplotlib Axes, optional
 
@@ -94,47 +109,53 @@ def importance(
     members = _members(G, groups, names)
     title = TITLES.get(measure, measure.replace("_", " ")) or "importance"
     values = np.append(on_edges, on_nodes)
-    scale = scale_of(
-        np.append(values, on_groups), title, low_is_dark=measure in ASCENDING, log=log, cmap=cmap
-    )
+    spanned = np.append(values, on_groups)
+    if measure in COMPLEMENTS.values():
+        scale = failure_scale(spanned, title, log=log, cmap=cmap)
+    else:
+        low_is_dark = measure in COMPLEMENTS
+        scale = scale_of(spanned, title, low_is_dark=low_is_dark, log=bool(log), cmap=cmap)
     drawing = _drawing(G, source, target, path, pos, labels, ax)
-    drawing.edges(scale.colours(on_edges), scale.weight(on_edges))
+    drawing.edges(scale.colours(on_edges), scale.emphasis(on_edges))
     drawing.nodes()
     if nodes:
-        drawing.coloured_nodes(nodes, scale.colours(on_nodes), scale.weight(on_nodes))
+        drawing.coloured_nodes(nodes, scale.colours(on_nodes), scale.emphasis(on_nodes))
     if names:
         _draw_groups(drawing, scale, names, on_groups, members)
     scale.add_bar(drawing.ax)
     places = [*G.edges(), *((node,) for node in nodes)]
-    return drawing.finish(node for at in _heaviest(scale.weight(values)) for node in places[at])
+    return drawing.finish(node for at in _darkest(scale.emphasis(values)) for node in places[at])
 
 
 def reach(
     G: nx.Graph,
     reliabilities: Mapping[Any, Any],
     *,
+    unreliability: bool = False,
     source: Any = None,
     path: Any = None,
     pos: Any = None,
     labels: Any = None,
-    log: bool = False,
+    log: bool | None = None,
     cmap: Any = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw the network with the nodes that are hard to reach dark.
 
-    A node that cannot be reached at all is grey, and one without a value is a small dot. The time
-    is about linear in the size of the graph.
+    If some node is near 1, the picture is of the unreliability. A node that cannot be reached at
+    all is grey, and one without a value is a small dot. The time is about linear in the graph.
 
     Parameters
     ----------
     G : networkx graph
     reliabilities : mapping from node to probability
         The result of `Network.reliability_from`.
+    unreliability : bool
+        The mapping is from `Network.unreliability_from` instead, which keeps tiny values.
     source : node, optional
         Marked with a square, and left out of the scale.
-    log : bool
-        Colour by one minus the reliability on a logarithmic scale, which counts the nines.
+    log : bool, optional
+        Draw the unreliability on a logarithmic scale. The default does so for tiny values.
     path, pos, labels, cmap, ax
         As for `plot.importance`.
 
@@ -153,16 +174,19 @@ def reach(
     nodes = list(given)
     for node in nodes:
         check_node(G, node, "target")
-    chances = weights_of(list(given.values()), lambda at: f"reaching {nodes[at]!r}")[WORKS::2]
+    weights = weights_of(list(given.values()), lambda at: f"reaching {nodes[at]!r}")
+    works, fails = weights.reshape(-1, 2).T[:: -1 if unreliability else 1]
     others = np.array([node != source for node in nodes], bool)
-    scale, values = reliability_scale(chances, others, log=log, cmap=cmap)
+    scale, values = reliability_scale(
+        works, fails, others, unreliability=unreliability, log=log, cmap=cmap
+    )
     drawing = _drawing(G, source, None, path, pos, labels, ax)
     drawing.edges()
     drawing.nodes()
     if nodes:
-        drawing.coloured_nodes(nodes, scale.colours(values), scale.weight(values))
+        drawing.coloured_nodes(nodes, scale.colours(values), scale.emphasis(values))
     scale.add_bar(drawing.ax)
-    return drawing.finish(nodes[at] for at in _heaviest(scale.weight(values)))
+    return drawing.finish(nodes[at] for at in _darkest(scale.emphasis(values)))
 
 
 def path(
@@ -237,7 +261,9 @@ def _measure(importance: Any, by: str | None) -> str:
         if by is not None:
             raise InvalidInput("by= picks a measure of System.importance(), not of plain numbers")
         return ""
-    return "birnbaum" if by is None else checked_choice(by, "by", MEASURES)
+    measure = "birnbaum" if by is None else checked_choice(by, "by", MEASURES)
+    is_readable = measure in readable_measures(importance)
+    return measure if is_readable else COMPLEMENTS.get(measure, measure)
 
 
 def _by_component(
@@ -290,13 +316,15 @@ def _members(graph: nx.Graph, groups: Groups | None, names: list[Any]) -> list[l
 def _draw_groups(
     drawing: Drawing, scale: Scale, names: list[Any], values: Floats, members: list[list[Edge]]
 ) -> None:
-    shown = np.argsort(-scale.weight(values), kind="stable")[:GROUPS_SHOWN].tolist()
+    shown = np.argsort(-scale.emphasis(values), kind="stable")[:GROUPS_SHOWN].tolist()
     for rank, at in enumerate(shown):
-        label = f"group {text_of(names[at])}: {values[at]:.3g}"
+        # Rounding must not turn a small risk into none.
+        digits = ".3g" if not 0.999 < values[at] < 1 else ".6g"
+        label = f"group {text_of(names[at])}: {chance(values[at], 1 - values[at], digits)}"
         drawing.group(members[at], scale.colours(values)[at], rank, label)
     title = f"{len(shown)} of {len(names):,} groups" * (len(shown) < len(names))
     add_legend(drawing.ax, title=title, loc="upper center", bbox_to_anchor=(0.5, -0.03), ncols=2)
 
 
-def _heaviest(weights: Floats) -> list[int]:
-    return [at for at in np.argsort(-weights, kind="stable")[:NOTABLE].tolist() if weights[at]]
+def _darkest(emphasis: Floats) -> list[int]:
+    return [at for at in np.argsort(-emphasis, kind="stable")[:NOTABLE].tolist() if emphasis[at]]

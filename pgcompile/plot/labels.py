@@ -26,7 +26,7 @@ TEXT_COST = 5.0
 
 class Label(NamedTuple):
     text: str
-    # The node in data coordinates, and on the page in points.
+    # The node in data coordinates, and in the picture in points.
     xy: Floats
     point: complex
     radius: float
@@ -47,9 +47,9 @@ def write_labels(ax: Axes, labels: Sequence[Label]) -> None:
         half = complex(LETTER_WIDTH * len(label.text), FONT_SIZE + 1) / 2
         shifts = SIDES.real * (half.real + label.radius)
         shifts = shifts + 1j * SIDES.imag * (half.imag + label.radius)
-        apart, reach = (label.point + shifts)[:, None] - middles[:taken], half + halves[:taken]
-        reach[own] = 0
-        wide, high = reach.real - np.abs(apart.real), reach.imag - np.abs(apart.imag)
+        apart, touching = (label.point + shifts)[:, None] - middles[:taken], half + halves[:taken]
+        touching[own] = 0
+        wide, high = touching.real - np.abs(apart.real), touching.imag - np.abs(apart.imag)
         areas = (wide.clip(0) * high.clip(0)).round(3)
         on_text = areas[:, len(labels) :].sum(axis=1)
         covered = areas.sum(axis=1) + TEXT_COST * on_text

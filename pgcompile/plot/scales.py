@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
+from math import inf
 from numbers import Real
 from typing import Any
 
@@ -11,16 +12,19 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize
-from matplotlib.ticker import ScalarFormatter
+from matplotlib.ticker import StrMethodFormatter
 
 from pgcompile._base.arrays import Floats
+from pgcompile._base.display import NEAR_ONE, is_near_one
 from pgcompile.errors import InvalidInput, WrongType
 from pgcompile.plot.style import GREY
 
 # Magma changes evenly in lightness. Its palest end would not show on white.
 DARK_TO_LIGHT = ListedColormap(colormaps["magma"](np.linspace(0.03, 0.86, 256)))
-# Smaller values share the last colour of a logarithmic scale.
+# On a logarithmic scale of importance, smaller values share the last colour.
 DECADES = 8
+# One minus a computed reliability has no correct digits below this.
+ROUNDING = 1e-15
 
 
 @dataclass(frozen=True)
@@ -43,12 +47,12 @@ class Scale:
     def colours(self, values: Floats) -> Floats:
         return self.cmap(np.ma.masked_invalid(self.share(values)))
 
-    def weight(self, values: Floats) -> Floats:
+    def emphasis(self, values: Floats) -> Floats:
         """How much attention each value needs, from 0 to 1."""
         share = self.share(values)
-        weight = np.nan_to_num(1 - share if self.low_is_dark else share)
+        emphasis = np.nan_to_num(1 - share if self.low_is_dark else share)
         # Halfway up a logarithmic scale, a value is still small.
-        return weight**4 if isinstance(self.norm, LogNorm) else weight
+        return emphasis**4 if isinstance(self.norm, LogNorm) else emphasis
 
     def add_bar(self, ax: Axes) -> None:
         mappable = ScalarMappable(self.norm, self.cmap)
@@ -56,35 +60,50 @@ class Scale:
         bar.set_label(self.title)
         bar.ax.spines[:].set_visible(False)
         if not isinstance(self.norm, LogNorm):
-            # An offset would show 0.99991 as 1e-5 plus something.
-            bar.formatter = ScalarFormatter(useOffset=False)
+            # With an offset or a factor above the bar, a tick at 1e-20 would read 1.0.
+            bar.formatter = StrMethodFormatter("{x:.12g}")
 
 
-def scale_of(values: Floats, title: str, *, low_is_dark: bool, log: bool, cmap: Any) -> Scale:
+def scale_of(
+    values: Floats, title: str, *, low_is_dark: bool, log: bool, cmap: Any, decades: float = DECADES
+) -> Scale:
     usable = values[np.isfinite(values) & (values > 0 if log else True)]
     low, high = (float(usable.min()), float(usable.max())) if usable.size else (1.0, 1.0)
-    # Values that differ by rounding alone must not get different colours.
-    if high - low <= 1e-13 * abs(high):
+    # Values that differ by rounding alone, or only after a run of nines, get one colour.
+    if high - low <= 1e-13 * abs(high) or 1 - NEAR_ONE < low <= high <= 1 + NEAR_ONE:
         low, high = (high / 10, high) if log else (min(high, 0.0), max(high, 0.0) or 1.0)
-    low = max(low, high / 10**DECADES) if log else low
+    low = max(low, high * 0.1**decades) if log else low
     norm = LogNorm(low, high) if log else Normalize(low, high)
     beyond = int((values < low).any()) + 2 * int((values > high).any())
     colours = _colormap(cmap, low_is_dark).with_extremes(bad=GREY)
     return Scale(norm, colours, title, low_is_dark, ("neither", "min", "max", "both")[beyond])
 
 
-def reliability_scale(
-    reliabilities: Floats, telling: Any, *, log: bool, cmap: Any
-) -> tuple[Scale, Floats]:
-    """The scale that spans the `telling` entries, and the values to colour by it.
+def failure_scale(values: Floats, title: str, *, log: bool | None, cmap: Any) -> Scale:
+    """By default it is logarithmic for tiny chances that are a decade or more apart."""
+    if log is None:
+        risks = values[values > 0]
+        log = bool(is_near_one(risks).any() and risks.max() >= 10 * risks.min())
+    return scale_of(values, title, low_is_dark=False, log=log, cmap=cmap, decades=inf)
 
-    Zeros become grey. They, and a node's 1 to itself, would squeeze the rest into one colour.
+
+def reliability_scale(
+    works: Floats, fails: Floats, counted: Any, *, unreliability: bool, log: bool | None, cmap: Any
+) -> tuple[Scale, Floats]:
+    """The scale that spans the `counted` entries, and the values to colour by it.
+
+    What is cut off is grey. It, and a node's 1 to itself, would squeeze the rest into one colour.
     """
-    values = np.where(reliabilities == 0, np.nan, 1 - reliabilities if log else reliabilities)
-    title = "unreliability" if log else "reliability"
-    if not reliabilities.all():
-        title += " (grey: cut off)"
-    return scale_of(values[telling], title, low_is_dark=not log, log=log, cmap=cmap), values
+    note = "" if works.all() else " (grey: cut off)"
+    risks = fails[counted]
+    if risks.size and risks.max() < ROUNDING and (fails == 1 - works).all() and not unreliability:
+        note = " (all round to 1: draw the unreliability)"
+    elif unreliability or log or is_near_one(risks).any():
+        values = np.where(works == 0, np.nan, fails)
+        return failure_scale(values[counted], "unreliability" + note, log=log, cmap=cmap), values
+    values = np.where(works == 0, np.nan, works)
+    scale = scale_of(values[counted], "reliability" + note, low_is_dark=True, log=False, cmap=cmap)
+    return scale, values
 
 
 def as_floats(values: Any, describe: Callable[[int], str]) -> Floats:

@@ -50,22 +50,22 @@ def stress_layout(count: int, ends: Offsets) -> Points:
             (adjacency.indices[rows[0] : rows[-1]] - start).tobytes(),
         )
         if shape not in shapes:
-            shapes[shape] = _connected(adjacency[start:stop, start:stop])
+            shapes[shape] = _piece_layout(adjacency[start:stop, start:stop])
         pieces.append(shapes[shape])
     points = np.empty(count, complex)
     points[order] = np.concatenate(_packed(pieces))
     return points
 
 
-def _connected(adjacency: Any) -> Points:
+def _piece_layout(adjacency: Any) -> Points:
     count = adjacency.shape[0]
     if count <= 2:
         return np.arange(count, dtype=complex)
     pivots, hops = _pivots(adjacency, min(count, max(FEWEST_PIVOTS, MOST_PAIRS // count)))
-    # Twins start at one point, where nothing would tell them which way to part.
+    # Nodes with the same neighbours start at one point, and need noise to move apart.
     noise = np.random.default_rng(0).normal(0, 0.05, (count, 2)) @ [1, 1j]
-    points = _relaxed(_scaled_start(pivots, hops) + noise, adjacency, pivots, hops)
-    _fan_out(points, adjacency)
+    points = _majorized(_pivot_mds(pivots, hops) + noise, adjacency, pivots, hops)
+    _circle_leaves(points, adjacency)
     points -= points.mean()
     # The long axis lies level, as do the rows of a lattice, with the first node on the left.
     points *= np.exp(-0.5j * np.angle((points**2).sum()))
@@ -87,7 +87,7 @@ def _pivots(adjacency: Any, wanted: int) -> tuple[Offsets, Floats]:
     return np.array(pivots), np.column_stack(columns)
 
 
-def _scaled_start(pivots: Offsets, hops: Floats) -> Points:
+def _pivot_mds(pivots: Offsets, hops: Floats) -> Points:
     centred = hops**2 - (hops**2).mean(axis=0)
     centred -= centred.mean(axis=1, keepdims=True)
     _, vectors = np.linalg.eigh(centred.T @ centred)
@@ -95,23 +95,23 @@ def _scaled_start(pivots: Offsets, hops: Floats) -> Points:
     return points * hops.sum() / np.abs(points[:, None] - points[pivots]).sum()
 
 
-def _near(adjacency: Any) -> tuple[Any, int]:
+def _near_hops(adjacency: Any) -> tuple[Any, int]:
     """The hops between near nodes as a sparse matrix, and the most hops that it covers."""
-    step = adjacency + sparse.eye_array(adjacency.shape[0], dtype=bool, format="csr")
-    within, closeness, radius = step, step.astype(np.int8), 1
-    while radius < NEAR_HOPS and np.diff(step.indptr)[within.indices].sum() < 4 * MOST_PAIRS:
-        within, radius = within @ step, radius + 1
+    one_hop = adjacency + sparse.eye_array(adjacency.shape[0], dtype=bool, format="csr")
+    within, closeness, radius = one_hop, one_hop.astype(np.int8), 1
+    while radius < NEAR_HOPS and np.diff(one_hop.indptr)[within.indices].sum() < 4 * MOST_PAIRS:
+        within, radius = within @ one_hop, radius + 1
         closeness = closeness + within.astype(np.int8)
     near = sparse.triu(closeness, 1).tocoo()
     near.data = radius + 1.0 - near.data
     return (near + near.T).tocoo(), radius
 
 
-def _relaxed(points: Points, adjacency: Any, pivots: Offsets, hops: Floats) -> Points:
-    """Move each node to the weighted mean of the places where the others want it."""
-    near, radius = _near(adjacency)
+def _majorized(points: Points, adjacency: Any, pivots: Offsets, hops: Floats) -> Points:
+    """Move each node to the weighted mean of the places that its distances to others imply."""
+    near, radius = _near_hops(adjacency)
     share = np.bincount(hops.argmin(axis=1), minlength=len(pivots))
-    # A pivot pulls for the half of its nodes that lie on this side of it, and for itself.
+    # A pivot stands for itself and for the nearer half of the nodes that are closest to it.
     far = np.where(hops > radius, (share + 1) / 2 / np.maximum(hops, 1) ** 2, 0).astype(np.float32)
     far_push = far * hops.astype(np.float32)
     close = sparse.csr_array((near.data**-2, (near.row, near.col)), near.shape)
@@ -130,7 +130,7 @@ def _relaxed(points: Points, adjacency: Any, pivots: Offsets, hops: Floats) -> P
     return points
 
 
-def _fan_out(points: Points, adjacency: Any) -> None:
+def _circle_leaves(points: Points, adjacency: Any) -> None:
     """Set the leaves of a large hub on a circle. They are too many to keep apart pair by pair."""
     leaves = np.flatnonzero(np.diff(adjacency.indptr) == 1)
     hubs = adjacency.indices[adjacency.indptr[leaves]]

@@ -38,7 +38,8 @@ def test_the_matrix_has_a_row_for_each_source_and_weak_pairs_dark():
 
 def test_a_given_matrix_is_drawn_and_nearly_certain_is_not_shown_as_certain():
     given = [[1, 1 - 1e-7], [1 - 1e-3, 1]]
-    assert ticks(plot.matrix(chain("ab"), given).texts) == ["1", ">0.9999", "0.9990", "1"]
+    assert ticks(plot.matrix(chain("ab"), given).texts) == ["0", "1e-07", "0.001", "0"]
+    assert ticks(plot.matrix(chain("ab"), [[1, 0.5], [0.999, 1]]).texts)[2] == "0.9990"
     ax = plot.matrix(chain("ab"), given, log=True)
     assert ticks(ax.texts) == ["0", "1e-07", "0.001", "0"]
     assert colour_bar(ax).get_ylim() == pytest.approx((1e-7, 1e-3))
