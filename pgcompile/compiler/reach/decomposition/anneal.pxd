@@ -14,7 +14,7 @@ cdef class Annealer:
     cdef vector[Subtree] rotated
 
     cdef int round(self, double temperature) except -1 nogil
-    cdef int _try_rotation(self, int top, double temperature) except -1 nogil
+    cdef inline int _try_rotation(self, int top, double temperature) except -1 nogil
     cdef inline void _adopt(self, int index, int left, int right, Subtree* join) noexcept nogil
 
 

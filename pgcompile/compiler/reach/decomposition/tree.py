@@ -147,19 +147,19 @@ class Tree:
         parent: cython.pointer[Subtree],
     ) -> cython.int:
         """Give `parent` the frontier and the guesses of a join, and leave its children alone."""
-        parent.frontier.resize(left.frontier.size() + right.frontier.size())
+        parent.frontier.clear()
+        parent.frontier.reserve(left.frontier.size() + right.frontier.size())
         mine = left.frontier.data()
-        my_stop: cython.pointer[Incidence] = mine + left.frontier.size()
+        my_stop = mine + left.frontier.size()
         theirs = right.frontier.data()
-        their_stop: cython.pointer[Incidence] = theirs + right.frontier.size()
-        size: cython.int = 0
+        their_stop = theirs + right.frontier.size()
         pairs: cython.double = left.states * right.states
         while mine != my_stop or theirs != their_stop:
             if theirs == their_stop or (mine != my_stop and mine.variable < theirs.variable):
-                parent.frontier[size] = mine[0]
+                parent.frontier.push_back(mine[0])
                 mine += 1
             elif mine == my_stop or theirs.variable < mine.variable:
-                parent.frontier[size] = theirs[0]
+                parent.frontier.push_back(theirs[0])
                 theirs += 1
             else:
                 incidence: Incidence = Incidence(
@@ -171,11 +171,8 @@ class Tree:
                     # Only states that agree on a shared choice are paired.
                     pairs /= self.growth[incidence.variable]
                 total: Incidence = self.totals[incidence.variable]
-                if incidence.ins == total.ins and incidence.outs == total.outs:
-                    continue
-                parent.frontier[size] = incidence
-            size += 1
-        parent.frontier.resize(size)
+                if incidence.ins != total.ins or incidence.outs != total.outs:
+                    parent.frontier.push_back(incidence)
         parent.marks = left.marks | right.marks
         parent.states = max(1.0, min(pairs, self._most_states(parent)))
         parent.products = pairs
@@ -188,8 +185,8 @@ class Tree:
         if parent.marks:
             parent.products *= _mark_cases(left, right, SOURCE_MARK)
             parent.products *= _mark_cases(left, right, SINK_MARK)
-        self.effort += 4 + size
-        return self.budget.poll(4 + size)
+        self.effort += 4 + parent.frontier.size()
+        return self.budget.poll(4 + parent.frontier.size())
 
     def _most_states(self, subtree: cython.pointer[Subtree]) -> cython.double:
         """Guess the states of a dense subgraph from its frontier, and set its `mark_growth`."""

@@ -18,7 +18,6 @@ cdef class NodeWriter:
     cdef vector[uint32_t] cursors
 
     cdef uint32_t leaf(self, int link, uint32_t value) noexcept nogil
-    cdef inline void add_product(self, uint32_t state, uint32_t left, uint32_t right) noexcept nogil
 
 
 @cython.final
@@ -30,6 +29,9 @@ cdef class Emitter(NodeWriter):
     cdef int run(self) except -1 nogil
     cdef int _count_products(self, Tabulated* subtree) except -1 nogil
     cdef int _add_block(self, uint32_t* cursors, uint32_t size) except -1 nogil
+    cdef inline void _add_product(
+        self, uint32_t state, uint32_t left, uint32_t right
+    ) noexcept nogil
     cdef int _emit_join(self, Tabulated* subtree) except -1 nogil
     cdef int _emit_sums(self, Tabulated* subtree) except -1 nogil
     cdef int _emit_shared_table(self, Tabulated* subtree, size_t index) except -1 nogil

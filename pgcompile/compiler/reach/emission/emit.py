@@ -67,11 +67,6 @@ class NodeWriter:
             return self.true
         return self.first_leaf + self.transitions.links.first_leaf[own] + value
 
-    def add_product(self, state: uint32_t, left: uint32_t, right: uint32_t) -> None:
-        product: uint32_t = self.cursors[state]
-        self.cursors[state] = product + 1
-        self.left[product], self.right[product] = left, right
-
 
 @cython.final
 @cython.cclass
@@ -134,6 +129,11 @@ class Emitter(NodeWriter):
         self.inner_nodes += size
         return 0
 
+    def _add_product(self, state: uint32_t, left: uint32_t, right: uint32_t) -> None:
+        product: uint32_t = self.cursors[state]
+        self.cursors[state] = product + 1
+        self.left[product], self.right[product] = left, right
+
     def _emit_join(self, subtree: cython.pointer[Tabulated]) -> cython.int:
         # The blocks only prove determinism if the shared sums are the right factors.
         shared: cython.bint = self.share_sums and subtree.inner_is_left and self.sums.find(subtree)
@@ -169,7 +169,7 @@ class Emitter(NodeWriter):
                 self.cursors[sums[term]] += 1
             self._add_block(self.cursors.data(), pattern.sums)
             for term in range(pattern.terms):
-                self.add_product(sums[term], self._node(subtree.outer, states[term]), self.true)
+                self._add_product(sums[term], self._node(subtree.outer, states[term]), self.true)
                 sums[term] += first
         return 0
 
@@ -185,7 +185,7 @@ class Emitter(NodeWriter):
             for column in range(table.inner_count):
                 if targets[column] != subtree.states:
                     inner: uint32_t = self._node(subtree.inner, table.first_inner + column)
-                    self.add_product(targets[column], inner, nodes[first_terms[column] + row])
+                    self._add_product(targets[column], inner, nodes[first_terms[column] + row])
             self.budget.poll(table.inner_count)
         return 0
 
@@ -230,7 +230,7 @@ class Emitter(NodeWriter):
             if nodes[table.targets[0]] == ABSENT:
                 nodes[table.targets[0]] = leaf
             else:
-                self.add_product(table.targets[0], leaf, self.true)
+                self._add_product(table.targets[0], leaf, self.true)
         return 0
 
     def _node(self, subtree: cython.int, state: uint32_t) -> uint32_t:
