@@ -24,7 +24,7 @@ from pgcompile.errors import MemoryLimitExceeded
 from pgcompile.formula.formula import Formula
 
 _Result = TypeVar("_Result")
-# The build of that module for this processor.
+# The fastest build of the partitions that this processor can run.
 partitions = import_module(builds_of("pgcompile.compiler.reach.frontier.partitions")[0])
 
 

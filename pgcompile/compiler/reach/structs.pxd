@@ -37,7 +37,7 @@ cdef extern from *:
     # Stands for a state or a node that does not exist.
     const uint32_t ABSENT "UINT32_MAX"
 
-# The keys of some states, one after another. A key is the canonical form of a state, in a few words.
+# The keys of some states, one after another. A key is a state's canonical form, in a few words.
 ctypedef uint64_t* Keys
 
 cdef struct Arc:

@@ -60,6 +60,7 @@ def test_joins_of_many_tiles_agree_with_a_decision_circuit(seed):
     assert pg.reliability(graph, 0, 1, **options) == pytest.approx(expected, rel=1e-12)
 
 
+@pytest.mark.filterwarnings("ignore:the reliability underflowed")
 @pytest.mark.parametrize("unreduced", [{}, {"groups": {}}])
 @pytest.mark.parametrize("length", [900, 1000, 1060, 1080, 1090, 1100, 1110])
 def test_an_answer_near_underflow_is_rounded_once(length, unreduced):
@@ -69,6 +70,7 @@ def test_an_answer_near_underflow_is_rounded_once(length, unreduced):
     assert answer == pytest.approx(float(exact), rel=1e-11, abs=0)
 
 
+@pytest.mark.filterwarnings("ignore:the reliability underflowed")
 def test_paths_that_each_underflow_still_add_up():
     graph = nx.complete_bipartite_graph(2, 1000)
     expected = float(1000 * Fraction(1e-162) ** 2)

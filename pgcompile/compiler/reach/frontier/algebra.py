@@ -46,7 +46,7 @@ class Algebra:
     def load_link(
         self, tail: cython.int, head: cython.int, effect: cython.int, terminals: uint64_t
     ) -> cython.int:
-        """Load a link's arcs in its place. The vertices are given as the parent's slots."""
+        """Load a link's arcs as the outer state. Its vertices are given as the parent's slots."""
         raise NotImplementedError
 
     def apply(self, keys: Keys, count: cython.int, results: Keys) -> cython.int:

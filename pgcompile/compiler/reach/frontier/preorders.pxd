@@ -29,4 +29,4 @@ cdef class Preorders(Algebra):
     cdef inline int _update_demands(self, uint64_t number, int width) except -1 nogil
     cdef inline int _drop_implied_demands(self) except -1 nogil
     cdef inline int _number_demands(self) except -1 nogil
-    cdef inline int _append_demands(self, uint64_t number, vector[uint64_t]* demands) except -1 nogil
+    cdef inline int _append_demands(self, uint64_t number, vector[uint64_t]* into) except -1 nogil

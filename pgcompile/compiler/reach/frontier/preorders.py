@@ -205,9 +205,9 @@ class Preorders(Algebra):
         return key[1]
 
     def _append_demands(
-        self, number: uint64_t, demands: cython.pointer[vector[uint64_t]]
+        self, number: uint64_t, into: cython.pointer[vector[uint64_t]]
     ) -> cython.int:
         while number:
-            demands.push_back(self.lists.keys[2 * number - 2])
+            into.push_back(self.lists.keys[2 * number - 2])
             number = self.lists.keys[2 * number - 1]
         return 0
