@@ -28,7 +28,9 @@ class Answers(NamedTuple):
     @classmethod
     def of_system(cls, system: System) -> "Answers":
         with ignoring_underflow():
-            return cls(*(getattr(system, name)() for name in cls._fields))
+            return cls(
+                *(getattr(system, kind + name)() for kind in ("", "log_") for name in OPPOSITE)
+            )
 
     @classmethod
     def of_weights(cls, works: float, fails: float) -> "Answers":

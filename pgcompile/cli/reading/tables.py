@@ -1,19 +1,17 @@
 """The tables that go with a graph: pairs to ask about, and scenarios to ask under."""
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from pgcompile._base.text import decode, quoted, read_content, warn
+from pgcompile._base.text import decode, quoted, read_content
 from pgcompile.cli.reading.components import ComponentFinder
 from pgcompile.cli.reading.inputs import Input
 from pgcompile.cli.reading.labels import LabelFinder
 from pgcompile.errors import FormatError, InvalidInput
-from pgcompile.network.files.names import end_columns, squeezed
+from pgcompile.network.files.names import end_columns, squeezed, warn_of_twins
 from pgcompile.network.files.options import Options, listed
-from pgcompile.network.files.rates import availabilities
 from pgcompile.network.files.tables.excel import is_workbook
 from pgcompile.network.files.tables.header import find_header, split_at_header
 from pgcompile.network.files.tables.rows import (
@@ -21,6 +19,7 @@ from pgcompile.network.files.tables.rows import (
     SIZE_LIMIT,
     Row,
     text_rows,
+    too_wide,
     workbook_rows,
 )
 from pgcompile.system.inputs.components import Components
@@ -91,17 +90,7 @@ def read_scenarios(path: str, components: Components, encoding: str | None) -> l
         title = next((keys.index(name) for name in SCENARIO_NAMES if name in keys), None)
         key = keys.index("key") if "key" in keys else None
         source, target = _ends(header)
-        taken = {title, key, source, target}
-        names = ["" if at in taken else name for at, name in enumerate(header.cells)]
-        rates = Options().rate_columns(names)
-        columns = dict.fromkeys(rates, False) or Options().probability_columns(names)
-        _rule_out_other_columns(header, body, taken | set(columns), bool(columns), title is None)
-        cells = [
-            (names[at], fails, [row.cell(at) for row in body]) for at, fails in columns.items()
-        ]
-        read = availabilities if rates else Options().probabilities
-        # A table without probabilities lists what is out.
-        chances = read(cells, lambda at: f"row {body[at].number}") if cells else [0.0] * len(body)
+        chances = _chances(header, body, {title, key, source, target}, has_names=title is not None)
         finder = ComponentFinder(components)
         scenarios: dict[Any, Scenario] = {}
         for row, chance in zip(body, chances, strict=True):
@@ -117,18 +106,8 @@ def read_scenarios(path: str, components: Components, encoding: str | None) -> l
                 if earlier is not chance and two_weights(earlier, own) != two_weights(chance, own):
                     raise FormatError(f"{quoted(name)} gives {quoted(own)} a second probability")
     if title is not None:
-        _warn_of_twins(list(scenarios))
+        warn_of_twins(scenarios, "scenarios", 0)
     return list(scenarios.values())
-
-
-def _warn_of_twins(names: list[str]) -> None:
-    """A name that was typed in two ways splits its scenario."""
-    spellings: dict[str, str] = {}
-    for name in names:
-        key = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
-        if spellings.setdefault(key, name) != name:
-            warn(f"{quoted(spellings[key])} and {quoted(name)} were read as two scenarios")
-            return
 
 
 @contextmanager
@@ -192,10 +171,7 @@ def _check_width(row: Row, header: Row | None) -> None:
     if header is None and any(row.cells[2:]):
         raise FormatError("more than two cells need a header that names the source and the target")
     if header is not None and any(row.cells[len(header.cells) :]):
-        raise FormatError(
-            f"{len(row.cells)} cells under a header of {len(header.cells)}; put quotation marks "
-            "around a cell that holds the delimiter or a decimal comma"
-        )
+        raise FormatError(too_wide(row, len(header.cells)))
 
 
 def _filled(row: Row, column: int, role: str) -> str:
@@ -204,19 +180,25 @@ def _filled(row: Row, column: int, role: str) -> str:
     return row.cell(column)
 
 
-def _rule_out_other_columns(
-    header: Row, body: list[Row], taken: set[int | None], has_chances: bool, unnamed: bool
-) -> None:
-    """A column that says what happens, or which rows happen together, must not be passed over."""
+def _chances(header: Row, body: list[Row], taken: set[Any], *, has_names: bool) -> list[float]:
+    """Each row's probability of working. A table without any lists what is out."""
+    names = ["" if at in taken else name for at, name in enumerate(header.cells)]
+    columns = Options().probability_columns(names)
+    taken = taken | set(columns)
+    # A column that says what happens, or which rows happen together, must not be passed over.
     for column, name in enumerate(header.cells):
         cells = [] if column in taken else [row.cell(column) for row in body if row.cell(column)]
-        if cells and not has_chances:
+        if cells and not columns:
             raise FormatError(
                 f"column {name or column!r} may say what happens, but its name does not say how: "
                 "name it probability or failure, or remove it if all are out"
             )
-        if unnamed and len(set(cells)) < len(cells):
+        if not has_names and len(set(cells)) < len(cells):
             raise FormatError(
                 f"column {name or column!r} may say which rows happen together: name it "
                 "scenario, or remove it if each row is a scenario of its own"
             )
+    if not columns:
+        return [0.0] * len(body)
+    given = [(names[at], fails, [row.cell(at) for row in body]) for at, fails in columns.items()]
+    return Options().probabilities(given, lambda index: f"row {body[index].number}")

@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
+
+from pgcompile._base.text import quoted, warn
 
 _NODE = "(?:node|bus|vertex|station|substation|site|junction|id|name|label)"
 _END_NAMES = [
@@ -107,3 +109,13 @@ def means_percent(name: Any) -> bool:
 
 def may_be_rate(name: Any) -> bool:
     return _RATE.match(str(name)[:200].lower().replace("_", " ")) is not None
+
+
+def warn_of_twins(names: Iterable[str], kind: str, shortest: int) -> None:
+    """A name that was typed in two ways splits a node or a scenario in two."""
+    spellings: dict[str, str] = {}
+    for name in names:
+        key = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
+        if len(key) >= shortest and spellings.setdefault(key, name) != name:
+            warn(f"{quoted(spellings[key])} and {quoted(name)} were read as two {kind}")
+            return

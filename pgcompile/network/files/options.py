@@ -1,6 +1,6 @@
 """What the caller says about a graph file, and the probabilities that follow from it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -14,7 +14,7 @@ from pgcompile.network.files.cells import (
     rounding_of,
 )
 from pgcompile.network.files.names import means_failure, means_percent, squeezed
-from pgcompile.network.files.rates import FAILURE, REPAIR, find_rates, heading
+from pgcompile.network.files.rates import FAILURE, REPAIR, availabilities, find_rates, heading
 from pgcompile.system.inputs.weights import FAILS, LEAST_PLAIN_FAILURE, WORKS, two_weights
 
 # A name, or a position from 0.
@@ -53,25 +53,22 @@ class Options:
             raise InvalidInput("pass source= and target= together")
         if self.probability is not None and self.failure is not None:
             raise InvalidInput("pass probability= or failure=, not both")
-        if self.names_rates() and self.names_probability():
+        if self.names_rates() and (self.probability, self.failure) != (None, None):
             raise InvalidInput("name either a probability or a failure rate and a repair time")
 
     def names_probability(self) -> bool:
-        return self.probability is not None or self.failure is not None
+        """Whether the caller says where the probabilities come from."""
+        return self.probability is not None or self.failure is not None or self.names_rates()
 
     def names_rates(self) -> bool:
         return self.failure_rate is not None or self.repair_time is not None
 
-    def rate_columns(self, names: Sequence[Any]) -> list[int]:
-        """The columns of the failure rate and the repair time, unless a probability comes first."""
-        if self.names_probability() or self.probability_columns(names):
-            return []
-        named = self.failure_rate, self.repair_time
-        return find_rates(names, *(None if at is None else find_column(at, names) for at in named))
+    def probability_columns(self, names: Sequence[Any]) -> Mapping[int, bool | None]:
+        """The columns that give probabilities, and for each whether it is that of failing.
 
-    def probability_columns(self, names: Sequence[Any]) -> dict[int, bool]:
-        """The columns that give probabilities, and for each whether it is that of failing."""
-        if self.probability is False or self.names_rates():
+        A failure rate and a repair time give one together, and have None.
+        """
+        if self.probability is False:
             return {}
         if self.failure is not None:
             column = find_column(self.failure, names)
@@ -87,13 +84,19 @@ class Options:
                     f"failure=, or pass probability={column} if it is that of working"
                 )
             return {column: False}
-        meanings = enumerate(map(means_failure, names))
-        return {column: failure for column, failure in meanings if failure is not None}
+        meanings = enumerate(() if self.names_rates() else map(means_failure, names))
+        if columns := {column: failure for column, failure in meanings if failure is not None}:
+            return columns
+        named = self.failure_rate, self.repair_time
+        rate, time = (None if column is None else find_column(column, names) for column in named)
+        return dict.fromkeys(find_rates(names, rate, time))
 
     def probabilities(
-        self, columns: Sequence[tuple[Any, bool, list[str]]], place: Callable[[int], str]
+        self, columns: Sequence[tuple[Any, Any, list[str]]], place: Callable[[int], str]
     ) -> list[float]:
         """The probabilities of working, from columns given as (name, is failure, cells)."""
+        if columns[0][1] is None:
+            return availabilities([(name, cells) for name, _, cells in columns], place)
         values = [self._column(*column, place, len(columns) > 1) for column in columns]
         if len(columns) == 1:
             return values[0]

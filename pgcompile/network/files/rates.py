@@ -32,6 +32,7 @@ _TIME_UNIT = re.compile(f"(?:in)?({_TIME})(?:per(?:failure|fault|outage|repair|o
 _START_OF_UNIT = re.compile(
     rf"[(\[/%]|\b(?:per|km|miles?|(?:hour|dai|month)ly|(?=\w\w)(?:{_TIME}))\b"
 )
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?![\deE])")
 _MEAN = "(?:mean|average|avg|annual|perm(?:anent)?|sustained|forced|line|link|branch|edge)*"
 # For each of the two quantities, the names of a rate and those of a mean time. The unit follows.
 _NAMES = {
@@ -106,10 +107,10 @@ def find_rates(names: Sequence[Any], failure: int | None, repair: int | None) ->
 
 
 def availabilities(
-    columns: Sequence[tuple[Any, bool, list[str]]], place: Callable[[int], str]
+    columns: Sequence[tuple[Any, list[str]]], place: Callable[[int], str]
 ) -> list[float]:
-    """The steady state, from the columns that `find_rates` gave, each as (name, _, cells)."""
-    names = [name for name, _, _ in columns]
+    """The steady state, from the name and the cells of each column that `find_rates` gave."""
+    names = [name for name, _ in columns]
     headings = up, down = list(map(_named_heading, names, _NAMES))
     for name, stated in zip(names, headings, strict=True):
         _checked_hours(stated, repr(name))
@@ -120,9 +121,11 @@ def availabilities(
         in_doubt = down.is_rate and not (down.unit or up.is_rate)
     if in_doubt:
         raise FormatError(f"{names[0]!r} and {names[1]!r} must each have a unit in their name")
+    # A decimal comma anywhere in the table makes 1,200 a decimal, and casts doubt on 1.200.
+    has_commas = any("," in c and not _GROUPED.match(c) for _, cells in columns for c in cells)
     rates, hours = (
-        read_cells(cells, partial(_amount, stated, quantity), place)
-        for (_, _, cells), stated, quantity in zip(columns, headings, _NAMES, strict=True)
+        read_cells(cells, partial(_amount, stated, quantity, "." if has_commas else ","), place)
+        for (_, cells), stated, quantity in zip(columns, headings, _NAMES, strict=True)
     )
     least, most = _HOURLY_RATES
     if up == (True, "") and not down.is_rate and least <= max(rates, default=0) < most:
@@ -152,15 +155,15 @@ def _named_heading(name: Any, quantity: str) -> Heading:
     return heading(name, quantity) or Heading(quantity == FAILURE, unit)
 
 
-def _amount(stated: Heading, quantity: str, cell: str) -> float:
+def _amount(stated: Heading, quantity: str, doubtful_sign: str, cell: str) -> float:
     """Failures a year, or hours of repair. A unit in the cell comes before that of the column."""
-    value, unit = split_number(cell)
+    value, unit = split_number(re.sub(r"(?<=\d)\s(?=\d{3})", "", cell))
     if not cell:
         raise FormatError(f"the {quantity} is missing")
     if value is None or not 0 <= value <= sys.float_info.max or unit[:1] in set(".,:-0123456789"):
-        raise FormatError(f"{quoted(cell)} is not a {quantity}, which is a number from 0 up")
-    if re.match(r"[1-9]\d{0,2},\d{3}(?![\deE])", cell):
-        raise FormatError(f"the comma in {quoted(cell)} has two readings: write a point, or none")
+        raise FormatError(f"{quoted(cell)} is not a number from 0 up")
+    if (grouped := _GROUPED.match(cell)) and grouped[1] == doubtful_sign:
+        raise FormatError(f"{quoted(cell)} has two readings: leave out any sign between thousands")
     hours = _checked_hours(stated._replace(unit=_key(unit)) if unit else stated, quoted(cell))
     amount = float(value) / hours if stated.is_rate else float(value) * hours
     if stated.is_rate != (quantity == FAILURE):

@@ -55,6 +55,7 @@ def test_the_names_and_units_of_a_repair_time(name, cells):
 
 def test_cells_may_have_units_and_decimal_commas():
     assert series("lambda", ("0,5/yr", "1/5"), "MTTR", ("600 min", "8h")) == SERIES
+    assert series("MTBF (h)", ("17 520", "43 800"), "MTTR", ("10,000", "8,0")) == SERIES
 
 
 def test_other_names_are_given_as_options_and_keep_their_units():
@@ -102,6 +103,7 @@ def test_attributes_are_read_like_columns(format):
         ("MTBF (years);MTTR", "2;1", "each have a unit"),
         ("failure rate;MTBF;MTTR", "0.5;400;1", "failure_rate= to pick one"),
         ("MTBF;MTTR", "8,760;1", "two readings"),
+        ("MTBF;MTTR", "8.760;0,5", "two readings"),
         ("MTBF;MTTR", "0;1", "row 2: 0 gives no"),
         ("failure rate;MTTR", "-1;1", "from 0 up"),
         ("failure rate;MTTR", "1;1:30", "from 0 up"),
@@ -126,3 +128,9 @@ def test_likely_slips_are_warnings():
         read("u,v,lambda,MTTR / a,b,2e-6,10")
     with pytest.warns(UserWarning, match="pass failure_rate="):
         read("u,v,failure rate,MTTR / a,b,0.5,10", failure="failure rate")
+
+
+@pytest.mark.parametrize("twin", ["Plant.", "\uff30lant"])
+def test_a_node_typed_in_two_ways_is_a_warning(twin):
+    with pytest.warns(UserWarning, match="two different nodes"):
+        read(f"u,v,lambda,MTTR / Plant,a,0.5,10 / {twin},b,0.2,8")

@@ -16,7 +16,6 @@ from pgcompile.errors import FormatError
 from pgcompile.network.files.cells import cell_text
 from pgcompile.network.files.listing import Attributes, Listing
 from pgcompile.network.files.options import Options
-from pgcompile.network.files.rates import availabilities
 from pgcompile.system.inputs.weights import NearOne
 
 Names: TypeAlias = tuple[str, ...]
@@ -25,12 +24,12 @@ Names: TypeAlias = tuple[str, ...]
 def read_probabilities(listing: Listing, options: Options) -> None:
     """Give `p` to each edge that has the attribute that stands for it."""
     names = list(dict.fromkeys(name for _, _, data in listing.edges for name in data))
-    if "p" in names and not (options.names_probability() or options.names_rates()):
-        columns, rates = {names.index("p"): False}, []
-    elif listing.edges:
-        rates = options.rate_columns(names)
-        columns = dict.fromkeys(rates, False) or options.probability_columns(names)
-    if not (listing.edges and columns):
+    columns: Mapping[int, bool | None]
+    if "p" in names and not options.names_probability():
+        columns = {names.index("p"): False}
+    else:
+        columns = options.probability_columns(names) if listing.edges else {}
+    if not columns:
         return
     # Lists and mappings are probabilities under hidden states, which their queries check.
     edges = [
@@ -43,8 +42,7 @@ def read_probabilities(listing: Listing, options: Options) -> None:
         (names[at], failure, [cell_text(data.get(names[at])) for _, _, data in edges])
         for at, failure in columns.items()
     ]
-    read = availabilities if rates else options.probabilities
-    values = read(cells, lambda index: f"edge {edges[index][:2]!r}")
+    values = options.probabilities(cells, lambda index: f"edge {edges[index][:2]!r}")
     for (_, _, data), value in zip(edges, values, strict=True):
         data["p"] = value
 

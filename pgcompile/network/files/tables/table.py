@@ -22,11 +22,11 @@ from pgcompile.network.files.names import (
     says_which_way,
     speaks_of_failure,
     squeezed,
+    warn_of_twins,
 )
 from pgcompile.network.files.options import Options, find_column, listed
-from pgcompile.network.files.rates import availabilities
 from pgcompile.network.files.tables.header import split_at_header
-from pgcompile.network.files.tables.rows import Row
+from pgcompile.network.files.tables.rows import Row, too_wide
 
 # A node with no edges gets a row of its own, and a column of its own too: a label alone in the
 # first column is more often a footnote or a faulty row.
@@ -55,7 +55,8 @@ def read_table(rows: list[Row], options: Options) -> Listing:
     header, body = split_at_header(rows, options)
     titles = list(takewhile(lambda row: row.number is not (header or body[0]).number, rows))
     listing = _Table(titles, header, body, options).listing()
-    _warn_of_twin_labels(listing)
+    # Short codes differ by letter case on purpose.
+    warn_of_twins(listing.nodes, "different nodes", 4)
     _warn_of_error_labels(listing)
     if listing.directed is None:
         _warn_if_mirrored(listing)
@@ -100,10 +101,7 @@ class _Table:
             raise FormatError(f"the table has {width:,} columns, but most rows are far shorter")
         for row in self.rows:
             if any(row.cells[width:]):
-                raise FormatError(
-                    f"row {row.number}: {len(row.cells)} cells under a header of {width}; put "
-                    "quotation marks around a cell that holds the delimiter or a decimal comma"
-                )
+                raise FormatError(f"row {row.number}: {too_wide(row, width)}")
 
     def _take_direction(self) -> bool | None:
         # The last one counts, because `table_lines` puts its own after the attributes.
@@ -156,9 +154,7 @@ class _Table:
         sources, targets = end_columns(self.names)
         if len(sources) == len(targets) == 1:
             return sources[0], targets[0]
-        given = self.options.probability_columns(self.names) or self.options.rate_columns(
-            self.names
-        )
+        given = self.options.probability_columns(self.names)
         others = [at for at, name in enumerate(self.names) if name and at not in given]
         if len(others) == 2 and not sources:
             return others[0], others[1]
@@ -171,31 +167,24 @@ class _Table:
         )
 
     def _take_probabilities(self) -> list[float]:
-        # The ends are no probabilities, whatever their names are.
-        free = ["" if at in self.taken else name for at, name in enumerate(self.names)]
-        if rates := self.options.rate_columns(free):
-            if self.taken & set(rates):
-                raise FormatError("the failure rate and the repair time need a column each")
-            return availabilities(self._columns(dict.fromkeys(rates, False)), self._place)
-        columns = self.options.probability_columns(self.names)
         named = self.options.names_probability()
-        if named and self.taken & set(columns):
+        free = [name if named or at not in self.taken else "" for at, name in enumerate(self.names)]
+        columns = self.options.probability_columns(free)
+        if self.taken & set(columns):
             raise FormatError("the probability needs a column of its own")
-        columns = {at: failure for at, failure in columns.items() if at not in self.taken}
         if not columns and not named:
             columns = self._unnamed_probabilities()
         if not columns:
             return []
-        if not named and not any(says_which_way(self.names[at]) for at in columns):
-            self._rule_out_failure_title(min(columns))
-        self.taken |= set(columns)
-        return self.options.probabilities(self._columns(columns), self._place)
-
-    def _columns(self, columns: dict[int, bool]) -> list[tuple[str, bool, list[str]]]:
-        return [(self.names[at], failure, self._cells(at)) for at, failure in columns.items()]
-
-    def _place(self, index: int) -> str:
-        return f"row {self.rows[index].number}"
+        # A failure rate and a repair time stay as attributes.
+        if None not in columns.values():
+            self.taken |= set(columns)
+            if not named and not any(says_which_way(self.names[at]) for at in columns):
+                self._rule_out_failure_title(min(columns))
+        return self.options.probabilities(
+            [(self.names[at], failure, self._cells(at)) for at, failure in columns.items()],
+            lambda index: f"row {self.rows[index].number}",
+        )
 
     def _unnamed_probabilities(self) -> dict[int, bool]:
         free = [at for at in range(len(self.names)) if at not in self.taken]
@@ -260,16 +249,6 @@ def _typed(cells: list[str]) -> list[Any]:
     if all(map(_DECIMAL.fullmatch, filled)):
         return [cell and read_float(cell.replace(",", ".")) for cell in cells]
     return cells
-
-
-def _warn_of_twin_labels(listing: Listing) -> None:
-    """A name that was typed in two ways splits its node. Short codes differ by case on purpose."""
-    spellings: dict[str, str] = {}
-    for label in listing.nodes:
-        key = " ".join(label.casefold().split())
-        if len(key) > 3 and spellings.setdefault(key, label) != label:
-            warn(f"{quoted(spellings[key])} and {quoted(label)} were read as two different nodes")
-            return
 
 
 def _warn_of_error_labels(listing: Listing) -> None:
