@@ -1,4 +1,4 @@
-"""A pair without its series, parallel and pendant edges."""
+"""A graph without its series, parallel and pendant edges."""
 
 from dataclasses import replace
 
@@ -12,9 +12,9 @@ from pgcompile.network.graph.reduction import Reduction
 ROUNDINGS_AN_EDGE = 3
 
 
-def reduced(pair: TwoTerminal, budget: Budget) -> TwoTerminal:
-    """A pair as reliable but for rounding, from one that `TwoTerminal.of` gave."""
-    edges, left = Reduction(pair, pair.source, pair.target, budget).in_place()
-    kept = pair.subgraph(np.isin(np.arange(len(pair)), edges))
+def reduced(graph: TwoTerminal, budget: Budget) -> TwoTerminal:
+    """A graph that is as reliable but for rounding, from one that `TwoTerminal.of` gave."""
+    edges, left = Reduction(graph, graph.source, graph.target, budget).in_place()
+    kept = graph.subgraph(np.isin(np.arange(len(graph)), edges))
     weights = np.append(left.weights, kept.weights[len(left.weights) :])
     return replace(kept, tails=left.tails, heads=left.heads, weights=weights).renumbered()

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,16 +10,9 @@ from scipy.sparse.csgraph import dijkstra
 
 from pgcompile._base.arrays import Floats, Ints
 from pgcompile._base.indices import check_indexable
+from pgcompile.network.graph.adjacency import Adjacency, arcs_of
 from pgcompile.network.graph.graph import Graph
 from pgcompile.system.inputs.weights import FAILS, WORKS
-
-
-class Adjacency(NamedTuple):
-    """The arcs from vertex v are `first[v]` up to `first[v + 1]`, each with its head and edge."""
-
-    first: Ints
-    heads: Ints
-    edges: Ints
 
 
 @dataclass(eq=False, kw_only=True)
@@ -66,7 +58,8 @@ class TwoTerminal(Graph):
     @cached_property
     def first_guard(self) -> Ints:
         """Edge e needs the components `guards[first_guard[e] : first_guard[e + 1]]`."""
-        return _starts(1 + np.bincount(self.edge_guards[:, 0], minlength=len(self)))
+        counts = 1 + np.bincount(self.edge_guards[:, 0], minlength=len(self))
+        return np.append(0, np.cumsum(counts)).astype(np.int32)
 
     @cached_property
     def guards(self) -> Ints:
@@ -128,24 +121,17 @@ class TwoTerminal(Graph):
     @cached_property
     def forward(self) -> Adjacency:
         """The arcs from each vertex. Those that lead nearest to the target come last."""
-        return self._arcs(self.tails, self.heads, self.hops(backward=True))
+        return self._adjacency(*arcs_of(self), self.hops(backward=True))
 
     @cached_property
     def backward(self) -> Adjacency:
         """The same with every arc reversed, for a search from the target."""
-        return self._arcs(self.heads, self.tails, self.hops(backward=False))
+        tails, heads, edges = arcs_of(self)
+        return self._adjacency(heads, tails, edges, self.hops(backward=False))
 
-    def _arcs(self, tails: Ints, heads: Ints, to_go: Floats) -> Adjacency:
-        edges = np.arange(len(self), dtype=np.int32)
-        if not self.directed:
-            tails, heads, edges = (
-                np.append(tails, heads),
-                np.append(heads, tails),
-                np.tile(edges, 2),
-            )
-        order = np.lexsort((-to_go[heads], tails))
-        first = _starts(np.bincount(tails, minlength=self.vertices))
-        return Adjacency(first, heads[order], edges[order])
+    def _adjacency(self, tails: Ints, heads: Ints, edges: Ints, to_go: Floats) -> Adjacency:
+        order = np.argsort(-to_go[heads], kind="stable")[::-1]
+        return Adjacency(self.vertices, tails[order], heads[order], edges[order])
 
 
 def _all_guards(graph: Graph) -> Ints:
@@ -157,7 +143,3 @@ def _all_guards(graph: Graph) -> Ints:
     rows = np.concatenate([*of_ends, graph.edge_guards])
     rows = rows[rows[:, 1] >= 0]
     return rows[np.argsort(rows[:, 0], kind="stable")]
-
-
-def _starts(counts: NDArray[np.integer]) -> Ints:
-    return np.append(0, np.cumsum(counts)).astype(np.int32)

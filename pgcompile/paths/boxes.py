@@ -1,15 +1,16 @@
 """Branch and bound on boxes of posteriors, for large graphs with few states.
 
-Let q be a variable's posterior given that a path works. For every state k, the variable's cost is
-`sum[k] + log(q[k] / prior[k])`, so it is also any weighted mean of those terms. Inside a box each
-log(q[k]) lies above its secant. Weights that cancel the secants' slopes turn them into a multiple
-of the total of q, which is 1. That leaves a linear function of the sums, whose minimum over all
-paths is one shortest-path search. Its error falls with the square of the box's width.
+Given that a path works, a cause's state k has the posterior `prior[k] * exp(x[k])`, where the *log
+ratio* x[k] is the cause's cost minus the path's sum for k. The posterior adds up to 1, so the mean
+of expm1(x) under the prior is 0. Inside a box of log ratios each expm1(x[k]) lies below its secant,
+so the mean of the secants is at least 0. That bounds the cost by a linear function of the sums,
+whose minimum over all paths is one shortest-path search. Its error falls with the square of the
+box's width. Log ratios keep their digits when the costs are tiny, which posteriors would not.
 """
 
 from heapq import heappop, heappush
 from itertools import count
-from math import inf
+from math import inf, log
 from typing import NamedTuple
 from weakref import finalize
 
@@ -28,35 +29,35 @@ BOX_STEPS = 30_000
 LISTING_STEPS = 8000
 # A box gets its own array of arcs only if it keeps at most this share of its parent's.
 SHRINKAGE = 0.8
-# Rounding must not move a side of a box past a posterior that lies on it.
+# Rounding must not move a side of a box past a path that lies on it.
 MARGIN = 1e-12
 TINY = 1e-300
-# With errors below this a box's shortest path is its best, and only rounding says otherwise.
+# With errors below this share of the cost, a box's shortest path is its best but for rounding.
 EXACT = 1e-15
-# Weights that add up to less than this would magnify rounding errors, and bound nothing anyway.
-LEAST_WEIGHT = 0.05
+# Slopes that add up to less than this would magnify rounding errors, and bound nothing anyway.
+LEAST_SLOPE = 0.05
 
 
 class Box(NamedTuple):
-    """The paths over the `picked` arcs whose posteriors lie from `low` to `high`."""
+    """The paths over a `subset` of the arcs whose log ratios lie from `low` to `high`."""
 
     bound: float
     serial: int
     low: Floats
     high: Floats
-    picked: Ints
+    subset: Ints
 
 
 class Boxes:
     """Splits the box of least bound until none can hold a path that beats the incumbent."""
 
-    def __init__(self, best: Incumbent, picked: Ints, budget: Budget) -> None:
+    def __init__(self, best: Incumbent, subset: Ints, budget: Budget) -> None:
         self._best = best
         self._budget = budget
-        self._box_bytes = BOX_BYTES + 2 * best.arcs.log_prior.nbytes
+        self._box_bytes = BOX_BYTES + 2 * best.arcs.prior.nbytes
         self._serials = count()
         self._heap: list[Box] = []
-        self._push(*_whole_range(best, picked), picked)
+        self._push(*_whole_range(best, subset), subset)
 
     def bound(self) -> float:
         return self._heap[0].bound if self._heap else inf
@@ -66,81 +67,88 @@ class Boxes:
             box = heappop(self._heap)
             self._budget.release(self._box_bytes)
             self._budget.poll(BOX_STEPS)
-            steps -= BOX_STEPS + len(box.picked) * (4 + len(box.low) // 2)
+            steps -= BOX_STEPS + len(box.subset) * (4 + len(box.low) // 2)
             self._examine(box)
         self._best.prove(self.bound())
 
-    def _push(self, bound: float, low: Floats, high: Floats, picked: Ints) -> None:
+    def _push(self, bound: float, low: Floats, high: Floats, subset: Ints) -> None:
         self._budget.claim(self._box_bytes)
-        heappush(self._heap, Box(bound, next(self._serials), low, high, picked))
+        heappush(self._heap, Box(bound, next(self._serials), low, high, subset))
 
     def _totals(self, values: Floats) -> Floats:
-        """For each column, the total of its variable's columns."""
+        """For each column, the total of its cause's columns."""
         arcs = self._best.arcs
-        return np.add.reduceat(values, arcs.variable_start[:-1])[arcs.variable]
+        return np.add.reduceat(values, arcs.cause_start[:-1])[arcs.cause]
+
+    def _opposite(self, side: Floats, margin: float) -> Floats:
+        """What expm1 of each log ratio must be, if those of the other states are at `side`."""
+        prior = self._best.arcs.prior
+        excess = prior * np.expm1(side)
+        return (excess - self._totals(excess) + margin * np.abs(excess).sum()) / prior
 
     def _examine(self, box: Box) -> None:
-        arcs = self._best.arcs
+        best, arcs = self._best, self._best.arcs
         # A posterior adds up to 1, so the other states' ranges narrow each state's.
-        low = np.maximum(box.low, box.high + (1 - MARGIN) - self._totals(box.high))
-        high = np.minimum(box.high, box.low + (1 + MARGIN) - self._totals(box.low))
-        with np.errstate(divide="ignore"):
-            width = np.maximum(np.log(high) - np.log(low), TINY)
-        weights = high * -np.expm1(-width) / width
-        totals = self._totals(weights)
-        bound, picked = box.bound, box.picked
-        if totals.min() >= LEAST_WEIGHT:
-            terms = weights * (np.log(high) - arcs.log_prior) - high
-            constant = float((terms / totals).sum() + (1 / totals[arcs.variable_start[:-1]]).sum())
-            bound, picked = self._relax(picked, weights / totals, constant)
-            if bound >= self._best.cutoff:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            low = np.fmax(box.low, np.log1p(self._opposite(box.high, -MARGIN)))
+        most = np.maximum(self._opposite(box.low, MARGIN), MARGIN - 1)
+        high = np.minimum(box.high, np.log1p(most))
+        width = np.maximum(high - low, TINY)
+        # The slope of each secant, as a share of the curve's slope at the high end.
+        shares = -np.expm1(-width) / width
+        highest = arcs.prior * np.exp(high)
+        slopes = highest * shares
+        totals = self._totals(slopes)
+        bound, subset = box.bound, box.subset
+        if totals.min() >= LEAST_SLOPE:
+            constant = float(((slopes * high - arcs.prior * np.expm1(high)) / totals).sum())
+            bound, subset = self._relax(subset, slopes / totals, constant)
+            if bound >= best.cutoff:
                 return
-        # A secant is furthest from the logarithm at its weight.
-        errors = high - weights + weights * np.log(np.maximum(weights / high, TINY))
-        column = np.argmax(errors / np.maximum(totals, LEAST_WEIGHT))
-        if errors[column] < EXACT:
+        # A secant is furthest from the curve where the two have the same slope.
+        errors = highest * (1 - shares + shares * np.log(np.maximum(shares, TINY)))
+        column = np.argmax(errors / np.maximum(totals, LEAST_SLOPE))
+        if errors[column] <= EXACT * min(best.cost, 1):
             return
         above, below = low.copy(), high.copy()
-        above[column] = below[column] = max(weights[column], high[column] / 2)
-        self._push(max(bound, box.bound), low, below, picked)
-        self._push(max(bound, box.bound), above, high, picked)
+        above[column] = below[column] = high[column] + log(max(shares[column], 0.5))
+        self._push(max(bound, box.bound), low, below, subset)
+        self._push(max(bound, box.bound), above, high, subset)
 
-    def _relax(self, picked: Ints, slopes: Floats, constant: float) -> tuple[float, Ints]:
+    def _relax(self, subset: Ints, slopes: Floats, constant: float) -> tuple[float, Ints]:
         """Bound the paths that are left to try, given a linear bound, and give their arcs."""
         best, shortest = self._best, self._best.shortest
-        bound = constant + shortest.solve(picked, shortest.lengths(picked, slopes))
+        bound = constant + shortest.solve_mixed(subset, slopes)
         if bound >= best.cutoff:
-            return bound, picked
+            return bound, subset
         best.offer(shortest.path())
         kept = shortest.arcs_within(best.cutoff - constant)
         steps = min(LISTING_STEPS + 4 * len(best.path), MOST_INDEXED)
-        if found := shortest.paths_within(best.cutoff - constant, steps):
-            sums, arcs, starts = found
-            if len(sums):
-                index = np.argmin(best.arcs.path_cost(sums))
-                best.offer(arcs[starts[index] : starts[index + 1]])
-            return inf, picked
-        if len(kept) > SHRINKAGE * len(picked):
-            return bound, picked
+        if (path := shortest.cheapest_within(steps)) is not None:
+            if len(path):
+                best.offer(path)
+            return inf, subset
+        if len(kept) > SHRINKAGE * len(subset):
+            return bound, subset
         self._budget.claim(kept.nbytes)
         finalize(kept, self._budget.release, kept.nbytes)
         return bound, kept
 
 
-def _whole_range(best: Incumbent, picked: Ints) -> tuple[float, Floats, Floats]:
+def _whole_range(best: Incumbent, subset: Ints) -> tuple[float, Floats, Floats]:
     """A bound, and a box that holds every path that beats the incumbent."""
     arcs, shortest = best.arcs, best.shortest
-    least, most = np.empty((2, len(arcs.log_prior)))
+    least, most = np.empty((2, len(arcs.prior)))
     for column, slopes in enumerate(np.eye(len(least))):
-        least[column] = shortest.solve(picked, shortest.lengths(picked, slopes))
+        least[column] = shortest.solve_mixed(subset, slopes)
         most[column] = shortest.longest()[arcs.source]
         if least[column] < inf:
-            best.descend(shortest.path(), picked)
-    cheapest = -arcs.log_totals(arcs.log_prior - least)
+            best.descend(shortest.path(), subset)
+    cheapest, dearest = shortest.costs.by_cause(least), shortest.costs.by_cause(most)
     bound = float(cheapest.sum())
-    with np.errstate(invalid="ignore", over="ignore"):
-        dearest = np.minimum(-arcs.log_totals(arcs.log_prior - most), cheapest + best.cost - bound)
-        low = np.exp(arcs.log_prior - most + cheapest[arcs.variable])
-        high = np.exp(arcs.log_prior - least + dearest[arcs.variable])
-    # A NaN comes from a state in which no path works.
-    return bound, np.nan_to_num(low), np.clip(np.nan_to_num(high), TINY, 1)
+    with np.errstate(invalid="ignore"):
+        dearest = np.minimum(dearest, cheapest + (best.cost - bound))
+        low, high = cheapest[arcs.cause] - most, dearest[arcs.cause] - least
+    # A NaN comes from a state in which no path works. A posterior is at most 1.
+    ceiling = MARGIN - np.log(arcs.prior)
+    return bound, np.fmax(low, -inf), np.minimum(np.fmax(high, log(TINY) + ceiling), ceiling)

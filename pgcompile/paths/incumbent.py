@@ -2,11 +2,13 @@
 
 from math import inf
 
-from pgcompile._base.arrays import Floats, Ints
+import numpy as np
+
+from pgcompile._base.arrays import Ints
 from pgcompile.paths.arcs import CostedArcs
 from pgcompile.paths.shortest import ShortestPaths
 
-# Costs closer than this, absolutely and relatively, are a tie that doubles cannot decide.
+# Costs that differ by less than about this share are a tie that doubles cannot decide.
 TOLERANCE = 1e-13
 
 
@@ -24,12 +26,12 @@ class Incumbent:
 
     @property
     def cutoff(self) -> float:
-        """Only paths that cost less than this are worth finding."""
+        """Only paths that cost less than this need to be found."""
         return min(self.cost - self.slack, self.cost / self.ratio, self._tie)
 
     @property
     def _tie(self) -> float:
-        return self.cost * (1 - TOLERANCE) - TOLERANCE
+        return self.cost * (1 - TOLERANCE) - TOLERANCE * min(self.cost, 1)
 
     @property
     def is_optimal(self) -> bool:
@@ -40,28 +42,27 @@ class Incumbent:
         return self.bound >= self.cutoff
 
     def take(self, path: Ints) -> None:
-        self.path = path
-        self.cost = float(self.arcs.path_cost(self.shortest.sums(path)))
+        self.path, self.cost = path, self.shortest.costs.of_path(path)[0]
 
-    def offer(self, path: Ints) -> Floats:
-        """Keep `path` if it is better, and return its sums."""
-        sums = self.shortest.sums(path)
-        if self.arcs.path_cost(sums) < self.cost:
+    def offer(self, path: Ints) -> None:
+        """Keep `path` if it is better."""
+        if self.shortest.costs.of_path(path)[0] < self.cost:
             self.take(path)
-        return sums
 
     def prove(self, bound: float) -> None:
         """Record the bound of a search that discards whatever reaches the cutoff."""
         self.bound = max(self.bound, min(bound, self.cutoff))
 
-    def descend(self, path: Ints, picked: Ints) -> None:
+    def descend(self, path: Ints, subset: Ints) -> None:
         """Offer `path`, and the better ones that lie downhill from it.
 
         Weigh the states by their posterior, given that the path works. The shortest path under
         those weights is never worse, for the same reason as in expectation-maximisation.
         """
-        last = inf
-        while (cost := self.arcs.path_cost(sums := self.offer(path))) < last:
-            last = float(cost)
-            self.shortest.solve(picked, self.shortest.lengths(picked, self.arcs.posterior(sums)))
+        arcs, costs, last = self.arcs, self.shortest.costs, inf
+        while (found := costs.of_path(path))[0] < last:
+            self.offer(path)
+            last, sums = found
+            posterior = np.exp(np.log(arcs.prior) - sums + costs.by_cause(sums)[arcs.cause])
+            self.shortest.solve_mixed(subset, posterior)
             path = self.shortest.path()

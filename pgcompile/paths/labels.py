@@ -1,18 +1,23 @@
 # distutils: language = c++
+# cython: infer_types=True
 """Best-first search over labels: the dynamic program on path prefixes, with dominance."""
+
+from typing import TYPE_CHECKING, Any
 
 import cython
 import numpy as np
-from cython.cimports.libc.math import INFINITY, exp, log
-from cython.cimports.libcpp.pair import pair
+from cython.cimports.libc.math import INFINITY, log1p
 from cython.cimports.libcpp.queue import priority_queue
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
-from cython.cimports.pgcompile._base.views import FloatView, IntView, OffsetView
-from cython.cimports.pgcompile.paths.label import Label
+from cython.cimports.pgcompile.network.graph.dijkstra import Queued
+from cython.cimports.pgcompile.paths.costs import PathCosts
 
 from pgcompile._base.arrays import Floats, Ints
 from pgcompile.paths.arcs import CostedArcs
+
+if TYPE_CHECKING:
+    from cython.cimports.pgcompile.paths.labels import LabelShape, ParetoSet, PathLabel
 
 # A label and its place in the queue.
 LABEL_BYTES = cython.declare(cython.longlong, 48)
@@ -23,325 +28,238 @@ ROUNDING = cython.declare(cython.double, 2.0**-49)
 
 @cython.cclass
 class LabelSearch:
-    """Expands labels in order of their bounds, unless an expanded one at the node is as good.
+    """Expands labels in order of their bounds, unless an expanded one at the vertex is as good.
 
     A label's bound is at most the cost of any path that completes it. Subclasses say what its
     numbers mean.
     """
 
-    budget: Budget
-    claimed: cython.longlong
-    target: cython.int
-    head: IntView
-    out_start: OffsetView
-    labels: vector[Label]
-    pool: vector[cython.double]
-    # The expanded labels of each node, side by side for the cache: level, size and numbers.
-    fronts: vector[vector[cython.double]]
-    # Negated bounds, since the queue gives its largest entry. Of equal ones the newest comes first.
-    queue: priority_queue[pair[cython.double, cython.Py_ssize_t]]
-    # The label being made, and its numbers.
-    draft: Label
-    numbers: vector[cython.double]
-    steps: cython.longlong
-
     def __init__(self, arcs: CostedArcs, budget: Budget) -> None:
-        self.budget = budget
+        self.budget, self.claimed = budget, 0
         self.target, self.head, self.out_start = arcs.target, arcs.head, arcs.out_start
-        self.fronts.resize(arcs.node_count)
-        self.numbers.resize(len(arcs.log_prior))
-        self.draft = Label(parent=-1, offset=0, arc=-1, node=arcs.source, level=0, size=0)
+        self.labels = vector[PathLabel]()
+        self.pool = vector[cython.double]()
+        self.expanded = vector[ParetoSet](cython.cast(cython.size_t, arcs.vertices))
+        self.queue = priority_queue[Queued]()
+        # The label being made, and its numbers.
+        self.candidate = PathLabel(parent=-1, offset=0, arc=-1, vertex=arcs.source, level=0, size=0)
+        self.numbers = vector[cython.double](len(arcs.prior))
 
     def bound(self) -> float:
         """No path costs less than both this and the cutoffs given so far."""
-        return INFINITY if self.queue.empty() else -self.queue.top().first
+        return INFINITY if self.queue.empty() else -self.queue.top().minus_distance
 
     def advance(self, steps: cython.longlong, cutoff: cython.double) -> Ints | None:
         """Search for walks that cost less than `cutoff`. Return the best one, once it is known."""
+        self.cutoff = cutoff
         with cython.nogil:
-            found: cython.Py_ssize_t = self._advance(steps, cutoff)
-        if found == 0:
-            return None
+            found: cython.Py_ssize_t = self._advance(steps)
         walk = []
         while found > 0:
             walk.append(self.labels[found].arc)
             found = self.labels[found].parent
-        return np.array(walk[::-1], np.int32)
+        return np.array(walk[::-1], np.int32) if walk else None
 
     def release(self) -> None:
         """Give the memory back to the budget, before this search is dropped."""
         self.budget.release(self.claimed)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _advance(self, steps: cython.longlong, cutoff: cython.double) -> cython.Py_ssize_t:
-        arc: cython.int
-        while steps > 0 and not self.queue.empty() and -self.queue.top().first < cutoff:
-            index: cython.Py_ssize_t = self.queue.top().second
-            label: Label = self.labels[index]
-            if label.node == self.target:
-                return index
+    def _advance(self, steps: cython.longlong) -> cython.Py_ssize_t:
+        while steps > 0 and not self.queue.empty():
+            top: Queued = self.queue.top()
+            if -top.minus_distance >= self.cutoff:
+                break
+            label: PathLabel = self.labels[top.item]
+            if label.vertex == self.target:
+                return top.item
             self.queue.pop()
             self.steps = 256
+            # A small cost has small rounding errors.
+            self.tolerance = ROUNDING * min(-top.minus_distance, 1.0)
             if not self._is_dominated(label):
-                self._join_front(label)
-                for arc in range(self.out_start[label.node], self.out_start[label.node + 1]):
-                    self.draft.parent, self.draft.arc, self.draft.node = index, arc, self.head[arc]
-                    bound: cython.double = self._extend(label, arc)
-                    if bound < cutoff:
-                        self._keep(bound)
+                self.candidate.parent = top.item
+                self._expand(label)
             steps -= self.steps
             self.budget.poll(self.steps)
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _is_dominated(self, label: Label) -> cython.bint:
-        front: cython.p_double = self.fronts[label.node].data()
-        stop: cython.p_double = front + self.fronts[label.node].size()
-        while front < stop:
-            size: cython.int = cython.cast(cython.int, front[1])
+    def _is_dominated(self, label: PathLabel) -> cython.bint:
+        others = cython.address(self.expanded[label.vertex])
+        numbers = others.numbers.data()
+        for index in range(others.shapes.size()):
+            shape: LabelShape = others.shapes[index]
             self.steps += 1
-            if front[0] == label.level and self._dominates(front + 2, size, label):
+            if shape.level == label.level and self._dominates(numbers, shape.size, label):
                 return True
-            front += 2 + size
+            numbers += shape.size
         return False
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _join_front(self, label: Label) -> cython.int:
+    def _expand(self, label: PathLabel) -> cython.int:
         self._claim(NUMBER_BYTES * (2 + label.size))
-        self.fronts[label.node].push_back(label.level)
-        self.fronts[label.node].push_back(label.size)
-        index: cython.Py_ssize_t
+        others = cython.address(self.expanded[label.vertex])
+        others.shapes.push_back(LabelShape(label.level, label.size))
         for index in range(label.offset, label.offset + label.size):
-            self.fronts[label.node].push_back(self.pool[index])
+            others.numbers.push_back(self.pool[index])
+        for arc in range(self.out_start[label.vertex], self.out_start[label.vertex + 1]):
+            self.candidate.arc, self.candidate.vertex = arc, self.head[arc]
+            bound: cython.double = self._extend(label, arc)
+            if bound < self.cutoff:
+                self._keep(bound)
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
     def _claim(self, size: cython.longlong) -> cython.int:
         # A vector may hold twice what it uses.
         self.budget.claim(2 * size)
         self.claimed += 2 * size
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
     def _keep(self, bound: cython.double) -> cython.int:
-        size: cython.longlong = self.draft.size
+        size: cython.longlong = self.candidate.size
         self._claim(LABEL_BYTES + NUMBER_BYTES * size)
         self.steps += 48 + 4 * size
-        self.draft.offset = self.pool.size()
+        self.candidate.offset = self.pool.size()
         self.pool.insert(self.pool.end(), self.numbers.begin(), self.numbers.begin() + size)
-        self.queue.push(pair[cython.double, cython.Py_ssize_t](-bound, self.labels.size()))
-        self.labels.push_back(self.draft)
+        self.queue.push(Queued(-bound, self.labels.size()))
+        self.labels.push_back(self.candidate)
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _extend(self, label: Label, arc: cython.int) -> cython.double:
-        """Complete the draft as `label` followed by `arc`, and return its bound."""
+    def _extend(self, label: PathLabel, arc: cython.int) -> cython.double:
+        """Complete the candidate as `label` followed by `arc`, and return its bound."""
         return INFINITY
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _dominates(self, one: cython.p_double, size: cython.int, other: Label) -> cython.bint:
+    def _dominates(self, one: Any, size: cython.int, other: PathLabel) -> cython.bint:
         """Whether a label with the numbers `one` is as good as `other`, however they go on."""
         return False
 
 
-@cython.final
 @cython.cclass
-class StateLabels(LabelSearch):
-    """Labels for one hidden variable.
+class OneCauseLabels(LabelSearch):
+    """Labels for one hidden cause.
 
-    A label has one number a state: the chance that the state holds and that the label works, along
-    with the best way on for that state. They are shares of the source's total, which is at most
-    `states` times the optimum, so nothing that matters can underflow.
+    If each state could take its own best path, it would have a certain *share* of the reliability.
+    A label's numbers say how much of each share it has lost by its detours from those paths. The
+    optimum keeps at least 1 / `states` of the total, so nothing that matters can underflow. Small
+    losses keep their digits, which the shares that remain would not.
 
-    `nearest` and `farthest` hold the least and the greatest cost from each node (row) in each state
-    (column). The closer they are, the more one state can make up for another in a comparison.
+    `nearest` and `farthest` hold the least and the greatest cost from each vertex (row) in each
+    state (column). The closer they are, the more one state can make up for another in a comparison.
     """
-
-    states: cython.Py_ssize_t
-    source_bound: cython.double
-    # By arc and state: the part of a share that remains after the arc.
-    remains: FloatView
-    # By node and state: the part of a share that remains on the worst way on.
-    assured: FloatView
 
     def __init__(self, arcs: CostedArcs, nearest: Floats, farthest: Floats, budget: Budget) -> None:
         super().__init__(arcs, budget)
-        self.states = self.draft.size = nearest.shape[1]
-        cost = arcs.cost.reshape(len(arcs), -1)[:, 1:]
-        logs = arcs.log_prior[1:] - nearest[arcs.source]
-        self.source_bound = -np.logaddexp.reduce(logs)
+        self.states = self.candidate.size = nearest.shape[1]
+        cost, least = arcs.cost.reshape(len(arcs), -1)[:, 1:], nearest[arcs.source]
+        self.source_bound = PathCosts(arcs).by_cause(np.append(0, least))[1]
         with np.errstate(invalid="ignore"):
-            self.remains = _part(nearest[arcs.tail] - (cost + nearest[arcs.head]))
-            self.assured = _part(nearest - farthest)
-            for state, share in enumerate(_part(logs + self.source_bound)):
-                self.numbers[state] = share
+            self.shares = np.exp(_capped(np.log(arcs.prior[1:]) - least + self.source_bound))
+            # By arc and state: the fraction of a share that the arc loses.
+            self.lost = -np.expm1(_capped(nearest[arcs.tail] - (cost + nearest[arcs.head])))
+            # By vertex and state: the fraction of a share that remains on the worst way on.
+            self.assured = np.exp(_capped(nearest - farthest))
         self._keep(self.source_bound)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _extend(self, label: Label, arc: cython.int) -> cython.double:
+    def _extend(self, label: PathLabel, arc: cython.int) -> cython.double:
         total: cython.double = 0.0
-        state: cython.Py_ssize_t
         for state in range(self.states):
-            remains: cython.double = self.remains[arc * self.states + state]
-            self.numbers[state] = self.pool[label.offset + state] * remains
-            total += self.numbers[state]
+            loss: cython.double = self.pool[label.offset + state]
+            loss += (self.shares[state] - loss) * self.lost[arc * self.states + state]
+            self.numbers[state] = loss
+            total += loss
         self.steps += 8 + self.states
-        return self.source_bound - log(total)
+        # Most labels are ruled out without the logarithm, which only adds to the total.
+        if self.source_bound + total >= self.cutoff or total >= 1:
+            return INFINITY
+        return self.source_bound - log1p(-total)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _dominates(self, one: cython.p_double, size: cython.int, other: Label) -> cython.bint:
-        theirs: cython.p_double = cython.address(self.pool[other.offset])
-        margin: cython.double = 0.0
-        state: cython.Py_ssize_t
+    def _dominates(self, one: Any, size: cython.int, other: PathLabel) -> cython.bint:
+        margin: cython.double = self.tolerance
         for state in range(size):
-            lead: cython.double = one[state] * (1 + ROUNDING) - theirs[state]
-            margin += min(lead, lead * self.assured[other.node * self.states + state])
+            lead: cython.double = self.pool[other.offset + state] - one[state]
+            margin += min(lead, lead * self.assured[other.vertex * self.states + state])
         self.steps += 2 + size
         return margin >= 0
 
 
-def _part(logs: Floats) -> Floats:
-    """Flat exponentials, at most 1. A NaN comes from a state with no way on, and gives 0."""
-    return np.nan_to_num(np.exp(np.minimum(logs, 0))).ravel()
+def _capped(logs: Floats) -> Floats:
+    """Flat logarithms of fractions. A NaN comes from a state with no way on, and stands for 0."""
+    return np.fmax(np.minimum(logs, 0), -np.inf).ravel()
 
 
-@cython.final
 @cython.cclass
-class VariableLabels(LabelSearch):
-    """Labels for several hidden variables, which forget those that they have left behind.
+class ManyCausesLabels(LabelSearch):
+    """Labels for several hidden causes, which forget those that they have left behind.
 
-    A label's level is the highest `level` of its nodes. The variables below it are *settled*: the
+    A label's level is the highest `level` of its vertices. The causes below it are *settled*: the
     label's first number is their cost. The other numbers are its sums for the next columns, as far
-    as it has touched any. An arc that depends on a settled variable is charged for its best state,
-    so the search solves a relaxation, which is exact for a walk that has no such arc.
+    as it has touched any. An arc that depends on a settled cause is charged for its best state, so
+    the search solves a relaxation, which is exact for a walk that has no such arc.
 
-    `nearest` is at most what the rest of a path from each node can add to the cost.
+    `nearest` is at most what the rest of a path from each vertex can add to the cost.
     """
-
-    row_start: OffsetView
-    column: IntView
-    cost: FloatView
-    variable: IntView
-    variable_start: IntView
-    log_prior: FloatView
-    level: IntView
-    nearest: FloatView
-    # By column. It is zero between calls.
-    sums: vector[cython.double]
 
     def __init__(self, arcs: CostedArcs, level: Ints, nearest: Floats, budget: Budget) -> None:
         super().__init__(arcs, budget)
-        self.row_start, self.column, self.cost = arcs.row_start, arcs.column, arcs.cost
-        self.variable, self.variable_start = arcs.variable, arcs.variable_start
-        self.log_prior, self.level, self.nearest = arcs.log_prior, level, nearest
-        self.sums.resize(len(arcs.log_prior))
-        self.draft.level, self.draft.size = level[arcs.source], 1
+        self.costs, self.cause, self.cause_start = PathCosts(arcs), arcs.cause, arcs.cause_start
+        self.level, self.nearest = level, nearest
+        # By column. It is zero between calls.
+        self.sums = vector[cython.double](len(arcs.prior))
+        self.candidate.level, self.candidate.size = level[arcs.source], 1
         self._keep(nearest[arcs.source])
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _extend(self, label: Label, arc: cython.int) -> cython.double:
-        column: cython.int = self.variable_start[label.level]
-        stop: cython.int = column + label.size - 1
-        index: cython.Py_ssize_t
+    def _extend(self, label: PathLabel, arc: cython.int) -> cython.double:
+        column: cython.int = self.cause_start[label.level]
         for index in range(1, label.size):
             self.sums[column + index - 1] = self.pool[label.offset + index]
         self.numbers[0] = self.pool[label.offset]
-        stop = max(stop, self._add_arc(arc, label.level))
+        stop: cython.int = max(column + label.size - 1, self._add_arc(arc, label.level))
 
-        self.draft.level = max(label.level, self.level[self.draft.node])
-        self.draft.size = 1
+        level: cython.int = max(label.level, self.level[self.candidate.vertex])
+        self.candidate.level, self.candidate.size = level, 1
         unsettled: cython.double = 0.0
         while column < stop:
-            variable: cython.int = self.variable[column]
-            if variable < self.draft.level:
-                self.numbers[0] += self._variable_cost(variable)
+            cause: cython.int = self.cause[column]
+            if cause < level:
+                self.numbers[0] += self.costs.of_cause(cause, self.sums.data() + column)
             else:
-                unsettled += self._variable_cost(variable)
-            while column < self.variable_start[variable + 1]:
-                if variable >= self.draft.level:
-                    self.numbers[self.draft.size] = self.sums[column]
-                    self.draft.size += 1
+                unsettled += self.costs.of_cause(cause, self.sums.data() + column)
+            while column < self.cause_start[cause + 1]:
+                if cause >= level:
+                    self.numbers[self.candidate.size] = self.sums[column]
+                    self.candidate.size += 1
                 self.sums[column] = 0.0
                 column += 1
-        self.steps += 32 + 8 * cython.cast(cython.longlong, self.draft.size)
-        return self.numbers[0] + unsettled + self.nearest[self.draft.node]
+        self.steps += 32 + 8 * cython.cast(cython.longlong, self.candidate.size)
+        return self.numbers[0] + unsettled + self.nearest[self.candidate.vertex]
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _add_arc(self, arc: cython.int, level: cython.int) -> cython.int:
-        """Add an arc's row to the draft. Return the end of the columns that it changed."""
+        """Add an arc's row to the candidate. Return the end of the columns that it changed."""
         stop: cython.int = 0
         least: cython.double = INFINITY
-        entry: cython.Py_ssize_t
-        for entry in range(self.row_start[arc], self.row_start[arc + 1]):
-            column: cython.int = self.column[entry]
-            if self.variable[column] >= level:
-                self.sums[column] += self.cost[entry]
+        for entry in range(self.costs.row_start[arc], self.costs.row_start[arc + 1]):
+            column: cython.int = self.costs.column[entry]
+            if self.cause[column] >= level:
+                self.sums[column] += self.costs.cost[entry]
                 stop = max(stop, column + 1)
                 continue
-            least = min(least, self.cost[entry])
-            if column + 1 == self.variable_start[self.variable[column] + 1]:
+            least = min(least, self.costs.cost[entry])
+            if column + 1 == self.cause_start[self.cause[column] + 1]:
                 self.numbers[0] += least
                 least = INFINITY
         return stop
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _variable_cost(self, variable: cython.int) -> cython.double:
-        first: cython.int = self.variable_start[variable]
-        stop: cython.int = self.variable_start[variable + 1]
-        peak: cython.double = -INFINITY
-        touched: cython.bint = False
-        column: cython.int
-        for column in range(first, stop):
-            peak = max(peak, self.log_prior[column] - self.sums[column])
-            touched |= self.sums[column] > 0
-        if not touched or peak == -INFINITY:
-            return INFINITY if touched else 0.0
-        total: cython.double = 0.0
-        for column in range(first, stop):
-            total += exp(self.log_prior[column] - self.sums[column] - peak)
-        return -peak - log(total)
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _dominates(self, one: cython.p_double, size: cython.int, other: Label) -> cython.bint:
-        # A variable sets `one` back by no more than it does in the least favourable state.
+    def _dominates(self, one: Any, size: cython.int, other: PathLabel) -> cython.bint:
+        # A cause sets `one` back by no more than it does in the least favourable state.
         excess: cython.double = one[0] - self.pool[other.offset]
         worst: cython.double = -INFINITY
-        column: cython.int = self.variable_start[other.level]
-        index: cython.int
+        column: cython.int = self.cause_start[other.level]
         for index in range(1, max(size, other.size)):
             mine: cython.double = one[index] if index < size else 0.0
             theirs: cython.double = self.pool[other.offset + index] if index < other.size else 0.0
             if theirs < INFINITY:
                 worst = max(worst, mine - theirs)
             column += 1
-            if column == self.variable_start[self.variable[column - 1] + 1]:
+            if column == self.cause_start[self.cause[column - 1] + 1]:
                 excess += worst
                 worst = -INFINITY
         self.steps += 3 * cython.cast(cython.longlong, max(size, other.size))
-        return excess <= ROUNDING
+        return excess <= self.tolerance

@@ -42,13 +42,16 @@ class BestPath(Path):
         No path is more reliable than this.
     optimal : bool
         Whether this path is proved to be the most reliable.
+    log_upper_bound : float
+        The natural logarithm of `upper_bound`, which keeps its digits near 0 and near 1.
     """
 
     upper_bound: float
     optimal: bool
+    log_upper_bound: float = 0.0
 
-    def _summary(self) -> str:
-        return f"{super()._summary()}, upper_bound={self.upper_bound:.6g}"
+    def _chances(self) -> dict[str, tuple[float, float]]:
+        return super()._chances() | {"upper_bound": (self.upper_bound, self.log_upper_bound)}
 
 
 def most_reliable_path(
@@ -66,7 +69,7 @@ def most_reliable_path(
 ) -> BestPath:
     """The simple path that is most likely to work, when failures may share hidden causes.
 
-    Hidden variables are independent of each other. Given their states, edges fail independently.
+    Hidden causes are independent of each other. Given their states, edges fail independently.
     Without a `prior` this is one shortest-path search. With one it is NP-hard, and the time of
     every method but ``"jensen"`` can grow exponentially with the number of states.
 
@@ -77,9 +80,9 @@ def most_reliable_path(
     source, target : node
     probability : str, value, mapping from edge to value, or function of (u, v, data)
         The probability that an edge works. A value is one number, or with a `prior` one number
-        a state, or with named variables a mapping ``{name: sequence}`` whose entries multiply.
+        a state, or with named causes a mapping ``{name: sequence}`` whose entries multiply.
     prior : sequence of float, or mapping from name to sequence of float, optional
-        The probability of each state of the hidden variable, or of each named one.
+        The probability of each state of the hidden cause, or of each named one.
     method : {"exact", "jensen", "rounded", "scaled"}
         ``"exact"`` proves the optimum. ``"jensen"`` maximises `jensen_bound` in polynomial time.
         ``"rounded"`` reaches ``(1 - epsilon) * optimum``, and the optimum itself if the natural
@@ -138,8 +141,13 @@ def most_reliable_path(
     labels = list(G)
     nodes = [labels[node] for node in [arcs.source, *arcs.head[best.path]]]
     path = evaluate(snapshot, causes, prior, nodes, arcs.edge[best.path].tolist())
-    upper_bound = path.reliability if best.is_optimal else max(path.reliability, exp(-best.bound))
-    return BestPath(**vars(path), upper_bound=upper_bound, optimal=best.is_optimal)
+    if best.is_optimal:
+        upper, log_upper = path.reliability, path.log_reliability
+    else:
+        upper, log_upper = max(path.reliability, exp(-best.bound)), 0.0 - best.bound
+    return BestPath(
+        **vars(path), upper_bound=upper, optimal=best.is_optimal, log_upper_bound=log_upper
+    )
 
 
 def _checked_epsilon(method: Any, epsilon: Any) -> float | None:
@@ -160,35 +168,35 @@ def _checked_epsilon(method: Any, epsilon: Any) -> float | None:
 def _useful_arcs(arcs: CostedArcs, shortest: ShortestPaths) -> Ints:
     """The arcs on walks to the target in the last search, in topological order if there is one."""
     useful = shortest.arcs_within(inf)
-    shortest.solve(useful, np.ones(len(useful)))
+    shortest.solve(useful, np.ones(len(arcs)))
     return useful[np.argsort(-shortest.longest()[arcs.tail[useful]], kind="stable")]
 
 
 def _improve(
-    best: Incumbent, picked: Ints, method: str, epsilon: float | None, budget: Budget
+    best: Incumbent, subset: Ints, method: str, epsilon: float | None, budget: Budget
 ) -> None:
     arcs, shortest = best.arcs, best.shortest
     if method == "rounded":
         best.slack = _rounded_slack(arcs, epsilon)
-    best.bound = shortest.solve(picked, arcs.least_costs()[picked])
+    best.bound = shortest.solve(subset, arcs.least_costs())
     if best.bound == inf:
         return
-    if arcs.hidden_count == 0:
+    if arcs.cause_count == 0:
         best.take(shortest.path())
         best.bound = best.cost
         return
-    overall = arcs.overall_costs()[picked]
-    shortest.solve(picked, overall)
+    overall = shortest.costs.of_arcs()
+    shortest.solve(subset, overall)
     best.offer(shortest.path())
-    if shortest.solve(picked, shortest.lengths(picked, np.exp(arcs.log_prior))) < inf:
+    if shortest.solve_mixed(subset, arcs.prior) < inf:
         (best.take if method == "jensen" else best.offer)(shortest.path())
     if method == "jensen":
         return
     if method == "scaled" and epsilon is not None:
-        best.bound = max(best.bound, _bottleneck(shortest, picked, overall))
+        best.bound = max(best.bound, _bottleneck(shortest, subset, overall))
         best.slack, best.ratio = epsilon * best.bound, 1 + epsilon
     try:
-        search(best, picked, budget)
+        search(best, subset, budget)
     except TimeLimitExceeded:
         if method != "exact" and not best.is_final:
             raise
@@ -206,14 +214,14 @@ def _rounded_slack(arcs: CostedArcs, epsilon: float | None) -> float:
     return -log1p(-epsilon)
 
 
-def _bottleneck(shortest: ShortestPaths, picked: Ints, overall: Floats) -> float:
+def _bottleneck(shortest: ShortestPaths, subset: Ints, overall: Floats) -> float:
     """The least cost, over all paths, of the path's worst arc. No path costs less than that.
 
     The arcs' overall costs must be used: a path can be far more reliable than its worst state.
     """
 
     def connects(limit: float) -> bool:
-        return shortest.solve(picked, np.where(overall <= limit, 1.0, inf)) < inf
+        return shortest.solve(subset, np.where(overall <= limit, 1.0, inf)) < inf
 
-    limits = np.unique(overall).tolist()
+    limits = np.unique(overall[subset]).tolist()
     return limits[bisect_left(limits, True, key=connects)]

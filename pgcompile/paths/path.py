@@ -3,18 +3,20 @@
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from itertools import pairwise
-from math import exp, fsum, inf
+from math import exp, expm1, fsum, inf
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
 from pgcompile._base.arrays import Floats
-from pgcompile._base.display import listed, table
+from pgcompile._base.display import chance, is_near_one, listed, table
+from pgcompile._base.text import warn
 from pgcompile.errors import InvalidInput, WrongType
 from pgcompile.network.graph.edges import Probability, check_node
 from pgcompile.network.graph.snapshot import Snapshot
 from pgcompile.network.hidden.causes import Cause, Prior, read_causes
+from pgcompile.system.evaluate.questions import LEAST_NORMAL
 from pgcompile.system.inputs.components import Edge, EdgeIndex
 from pgcompile.system.inputs.weights import WORKS, log_of_working
 
@@ -34,7 +36,8 @@ class Path:
         ``(u, v)`` in the direction of travel, or ``(u, v, key)`` in a multigraph.
     reliability : float
     log_reliability : float
-        Its natural logarithm, which does not underflow.
+        Its natural logarithm, which does not underflow. Near 0 it is minus the chance of failing,
+        with all its digits.
     by_state : list of float, or dict from name to list of float
         The reliability given each state, in the form of the prior. It is empty without a prior.
     jensen_bound : float
@@ -49,21 +52,30 @@ class Path:
     jensen_bound: float
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({self._summary()})"
-
-    def _repr_html_(self) -> str:
-        states = self.by_state if isinstance(self.by_state, list) else self.by_state.items()
-        numbers = {
-            name: value for name, value in vars(self).items() if isinstance(value, float | bool)
-        }
-        rows: dict[str, Any] = {"nodes": listed(self.nodes), "target": listed(self.nodes[-1:])}
-        return table(type(self).__name__, {**rows, **numbers, "by_state": listed(states)})
-
-    def _summary(self) -> str:
         names = [repr(node) for node in self.nodes]
         if len(names) > SHOWN_NODES:
             names[SHOWN_NODES // 2 : -SHOWN_NODES // 2] = ["..."]
-        return f"nodes=[{', '.join(names)}], reliability={self.reliability:.6g}"
+        chances = ", ".join(f"{name}={text}" for name, text in self._shown(".6g").items())
+        return f"{type(self).__name__}(nodes=[{', '.join(names)}], {chances})"
+
+    def _repr_html_(self) -> str:
+        rows: dict[str, Any] = {"nodes": listed(self.nodes), "target": listed(self.nodes[-1:])}
+        rows |= {name: x for name, x in vars(self).items() if isinstance(x, float | bool)}
+        rows |= self._shown("")
+        if is_near_one(-self.log_reliability):
+            # These floats would show only nines.
+            del rows["jensen_bound"]
+        else:
+            by_state = self.by_state
+            rows["by_state"] = listed(by_state if isinstance(by_state, list) else by_state.items())
+        return table(type(self).__name__, rows)
+
+    def _chances(self) -> dict[str, tuple[float, float]]:
+        """The probabilities that a summary shows, each with its logarithm."""
+        return {"reliability": (self.reliability, self.log_reliability)}
+
+    def _shown(self, digits: str) -> dict[str, str]:
+        return {name: chance(x, -expm1(log), digits) for name, (x, log) in self._chances().items()}
 
 
 def path_reliability(
@@ -108,7 +120,7 @@ def path_reliability(
     if all(item in G for item in items) or not all(_may_be_edge(G, item) for item in items):
         for node in items:
             check_node(G, node, "the path's node")
-        return evaluate(snapshot, causes, prior, items, [find(step) for step in pairwise(items)])
+        return evaluate(snapshot, causes, prior, items, list(map(find, pairwise(items))))
     positions = [find(edge) for edge in items]
     return evaluate(snapshot, causes, prior, _nodes_along(items, G.is_directed()), positions)
 
@@ -140,8 +152,8 @@ def evaluate(
     positions: Sequence[int],
 ) -> Path:
     """The path through `nodes`, over the edges at `positions`."""
-    steps = zip(pairwise(nodes), positions, strict=True)
-    edges = [(u, v, *snapshot.edges[position][2:]) for (u, v), position in steps]
+    hops = zip(pairwise(nodes), positions, strict=True)
+    edges = [(u, v, *snapshot.edges[position][2:]) for (u, v), position in hops]
     used = np.zeros(len(snapshot.edges), bool)
     used[list(positions)] = True
     # The causes are independent, so each contributes a factor. What depends on none comes first.
@@ -158,12 +170,17 @@ def evaluate(
     by_state = {
         cause.name: (given[index] * others[index]).tolist() for index, cause in enumerate(causes, 1)
     }
-    reliability = float(factors.prod())
+    reliability, log_reliability = float(factors.prod()), fsum(log_mean for log_mean, _ in logs)
+    if reliability < LEAST_NORMAL and log_reliability > -inf:
+        warn(
+            "the path's reliability underflowed: it is above 0, but too small for a float. "
+            "Its log_reliability has the digits"
+        )
     return Path(
         nodes,
         edges,
         reliability,
-        fsum(log_mean for log_mean, _ in logs),
+        log_reliability,
         by_state if isinstance(prior, Mapping) else by_state.get(None, []),
         min(reliability, exp(fsum(mean_log for _, mean_log in logs))),
     )

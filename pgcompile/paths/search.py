@@ -1,6 +1,6 @@
 """Close the gap between the incumbent and its bound.
 
-Labels suit many states and variables that stay local. Boxes suit large graphs with few states.
+Labels suit many states and causes that stay local. Boxes suit large graphs with few states.
 Either would finish alone, but which does so first is hard to foresee, so they take turns and share
 the incumbent. Turns are counted in steps, so that results repeat.
 """
@@ -10,8 +10,8 @@ from math import inf
 from pgcompile._base.arrays import Ints
 from pgcompile._base.limits import Budget
 from pgcompile.errors import MemoryLimitExceeded
-from pgcompile.paths.boxes import Boxes
-from pgcompile.paths.dynamic import DynamicProgram, StateProgram, VariableProgram
+from pgcompile.paths.boxes import TINY, Boxes
+from pgcompile.paths.dynamic import DynamicProgram, ManyCausesProgram, OneCauseProgram
 from pgcompile.paths.incumbent import Incumbent
 from pgcompile.paths.shortest import ShortestPaths
 
@@ -24,19 +24,20 @@ LEAST_SHARE = 0.1
 MOST_COLUMNS = 64
 
 
-def search(best: Incumbent, picked: Ints, budget: Budget) -> None:
+def search(best: Incumbent, subset: Ints, budget: Budget) -> None:
     """Improve `best` until it is final. It stays valid if the budget runs out."""
     arcs, first_bound = best.arcs, best.bound
     # Progress is the part of the gap that is closed.
     budget.begin("searching paths", 1.0)
     best.shortest = ShortestPaths(arcs, budget)
-    best.descend(best.path, picked)
+    best.descend(best.path, subset)
     if best.is_final:
         return
     labels: DynamicProgram | None
-    labels = (StateProgram if arcs.hidden_count == 1 else VariableProgram)(best, picked, budget)
-    boxes = Boxes(best, picked, budget) if len(arcs.log_prior) <= MOST_COLUMNS else None
-    dimension = len(arcs.log_prior) - 1 - arcs.hidden_count
+    labels = (OneCauseProgram if arcs.cause_count == 1 else ManyCausesProgram)(best, subset, budget)
+    suit_boxes = len(arcs.prior) <= MOST_COLUMNS and arcs.prior.min() > TINY
+    boxes = Boxes(best, subset, budget) if suit_boxes else None
+    dimension = len(arcs.prior) - 1 - arcs.cause_count
     box_share = min(max(1.5 - dimension / EVEN_DIMENSION, LEAST_SHARE), 1 - LEAST_SHARE)
     while not best.is_final:
         if labels is not None:

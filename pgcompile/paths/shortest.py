@@ -1,363 +1,197 @@
 # distutils: language = c++
+# cython: infer_types=True
 """Shortest paths under one length an arc, and the arcs and paths that come close to them."""
 
 import cython
 import numpy as np
-from cython.cimports.libc.math import INFINITY, NAN, isnan
-from cython.cimports.libcpp.pair import pair
-from cython.cimports.libcpp.queue import priority_queue
+from cython.cimports.libc.math import INFINITY
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
-from cython.cimports.pgcompile._base.views import FloatView, IntView, OffsetView
+from cython.cimports.pgcompile._base.vectors import to_array
+from cython.cimports.pgcompile._base.views import FloatView, IntView
+from cython.cimports.pgcompile.network.graph.adjacency import Adjacency, Neighbour
+from cython.cimports.pgcompile.network.graph.dijkstra import NONE, Dijkstra
+from cython.cimports.pgcompile.paths.costs import PathCosts
 
 from pgcompile._base.arrays import Floats, Ints
 from pgcompile.paths.arcs import CostedArcs
 
-NONE = cython.declare(cython.int, -1)
-
 
 @cython.final
 @cython.cclass
-class ShortestPaths:
-    """A workspace for many searches, each on some of the arcs.
+class ShortestPaths(Dijkstra):
+    """A workspace for many searches, each on a subset of the arcs.
 
-    `solve` picks the arcs and their lengths. The methods below it describe that search. A *pick*
-    is a position among the picked arcs. Arcs of infinite length are impassable.
+    `solve` searches back from the target, in `ahead`, and the methods below it describe what it
+    found. The object's own distances are from the source, and `arcs_within` finds them.
     """
 
-    budget: Budget
-    source: cython.int
-    target: cython.int
-    columns: cython.Py_ssize_t
-    tail: IntView
-    head: IntView
-    row_start: OffsetView
-    column: IntView
-    cost: FloatView
-    picked: IntView
-    length: FloatView
-    # The picks out of and into each node, as linked lists.
-    first_out: vector[cython.int]
-    next_out: vector[cython.int]
-    first_in: vector[cython.int]
-    next_in: vector[cython.int]
-    # Each node's distance to the target, and its first pick on the way.
-    ahead: vector[cython.double]
-    onward: vector[cython.int]
-    # Each node's distance from the source.
-    behind: vector[cython.double]
-    marked: vector[cython.int]
-    # Whether the picks are in topological order, so that a sweep finds the distances.
-    in_order: cython.bint
-    # Negated distances, since the queue gives its largest entry.
-    queue: priority_queue[pair[cython.double, cython.int]]
-
     def __init__(self, arcs: CostedArcs, budget: Budget) -> None:
-        self.budget = budget
+        numbers = np.arange(len(arcs), dtype=np.int32)
+        super().__init__(Adjacency(arcs.vertices, arcs.tail, arcs.head, numbers))
+        self.ahead = Dijkstra(Adjacency(arcs.vertices, arcs.head, arcs.tail, numbers))
+        self.costs, self.budget = PathCosts(arcs), budget
         self.source, self.target = arcs.source, arcs.target
-        self.columns = len(arcs.log_prior)
         self.tail, self.head = arcs.tail, arcs.head
-        self.row_start, self.column, self.cost = arcs.row_start, arcs.column, arcs.cost
-        self.first_out.resize(arcs.node_count)
-        self.first_in.resize(arcs.node_count)
-        self.ahead.resize(arcs.node_count)
-        self.onward.resize(arcs.node_count)
-        self.behind.resize(arcs.node_count)
-        self.marked.resize(arcs.node_count)
-        self.next_out.resize(len(arcs))
-        self.next_in.resize(len(arcs))
+        self.mixed = np.empty(len(arcs))
+        self.marked = vector[cython.int](self.distance.size())
+        # The arcs of one path after another.
+        self.listed = vector[cython.int]()
 
-    def lengths(self, picked: IntView, slopes: FloatView) -> Floats:
-        """Each picked arc's costs, weighted by column. A slope of 0 cancels an infinite cost."""
-        lengths = np.empty(picked.shape[0])
-        length: cython.double[::1] = lengths
-        pick: cython.Py_ssize_t
-        column: cython.Py_ssize_t
-        entry: cython.Py_ssize_t
-        with cython.nogil:
-            for pick in range(picked.shape[0]):
-                first: cython.Py_ssize_t = self.row_start[picked[pick]]
-                stop: cython.Py_ssize_t = self.row_start[picked[pick] + 1]
-                total: cython.double = NAN
-                if stop - first == self.columns:
-                    total = 0.0
-                    for column in range(self.columns):
-                        total += slopes[column] * self.cost[first + column]
-                if isnan(total):
-                    total = 0.0
-                    for entry in range(first, stop):
-                        if slopes[self.column[entry]] > 0:
-                            total += slopes[self.column[entry]] * self.cost[entry]
-                length[pick] = total
-        return lengths
+    def solve_mixed(self, subset: IntView, slopes: FloatView) -> float:
+        """`solve`, where each cost of an arc counts with the slope of its column."""
+        self.costs.mix(subset, slopes, self.mixed)
+        return self.solve(subset, self.mixed)
 
-    def sums(self, path: IntView) -> Floats:
-        """The rows of a path's arcs, added up."""
-        sums = np.zeros(self.columns)
-        total: cython.double[::1] = sums
-        step: cython.Py_ssize_t
-        for step in range(path.shape[0]):
-            self._add_row(path[step], cython.address(total[0]))
-        return sums
-
-    def solve(self, picked: IntView, lengths: FloatView) -> float:
+    def solve(self, subset: IntView, lengths: FloatView) -> float:
         """The distance from the source to the target. It is quickest on a topological order."""
-        self.picked, self.length = picked, lengths
+        self.subset, self.length = subset, lengths
         with cython.nogil:
-            self.budget.poll(self.ahead.size() + 8 * picked.shape[0])
+            self.budget.poll(self.marked.size() + 8 * subset.shape[0])
             self.in_order = self._sweep_backward()
             if not self.in_order:
-                self._list_by_node()
-                self._search_backward()
-        return self.ahead[self.source]
+                self.ahead.adjacency.select(subset)
+                self.ahead.reset()
+                self.ahead.start_at(self.target)
+                self.ahead.run(lengths, NONE)
+        return self.ahead.distance[self.source]
 
     def path(self) -> Ints:
         """The arcs of a shortest path, which must exist."""
-        path = cython.declare(vector[cython.int])
-        node: cython.int = self.source
-        while node != self.target:
-            path.push_back(self.picked[self.onward[node]])
-            node = self.head[path.back()]
-        return _array(cython.address(path))
+        return np.array(self.ahead.edges_to(self.source), np.int32)
 
     def distances(self) -> Floats:
-        """Each node's distance to the target."""
-        return np.array(self.ahead)
+        """Each vertex's distance to the target."""
+        return to_array(self.ahead.distance)
 
     def longest(self) -> Floats:
-        """Each node's longest walk to the target: infinite if it can reach a cycle."""
-        nodes: cython.Py_ssize_t = self.ahead.size()
-        lengths, waiting = np.zeros(nodes), np.zeros(nodes, np.int32)
-        longest: cython.double[::1] = lengths
-        unseen: cython.int[::1] = waiting
-        ready = cython.declare(vector[cython.int])
-        pick: cython.int
-        self._list_by_node()
-        for pick in range(self.picked.shape[0]):
-            unseen[self.tail[self.picked[pick]]] += 1
+        """Each vertex's longest walk to the target: infinite if it can reach a cycle."""
+        longest = vector[cython.double](self.marked.size())
+        unseen = vector[cython.int](self.marked.size())
+        into: Adjacency = self.ahead.adjacency
+        into.select(self.subset)
+        for index in range(self.subset.shape[0]):
+            unseen[self.tail[self.subset[index]]] += 1
+        ready = vector[cython.int]()
         ready.push_back(self.target)
         while not ready.empty():
-            node: cython.int = ready.back()
+            vertex: cython.int = ready.back()
             ready.pop_back()
-            pick = self.first_in[node]
-            while pick != NONE:
-                tail: cython.int = self.tail[self.picked[pick]]
-                longest[tail] = max(longest[tail], longest[node] + self.length[pick])
-                unseen[tail] -= 1
-                if unseen[tail] == 0:
-                    ready.push_back(tail)
-                pick = self.next_in[pick]
-        return np.where(waiting > 0, np.inf, lengths)
+            for index in range(into.first[vertex], into.first[vertex + 1]):
+                arc: Neighbour = into.neighbours[index]
+                length: cython.double = longest[vertex] + self.length[arc.edge]
+                longest[arc.vertex] = max(longest[arc.vertex], length)
+                unseen[arc.vertex] -= 1
+                if unseen[arc.vertex] == 0:
+                    ready.push_back(arc.vertex)
+        return np.where(to_array(unseen) > 0, np.inf, to_array(longest))
 
     def arcs_within(self, limit: cython.double) -> Ints:
-        """The arcs on walks shorter than `limit`. Call it before `paths_within`."""
-        arcs = np.empty(self.picked.shape[0], np.int32)
-        kept: cython.int[::1] = arcs
+        """The arcs on walks shorter than `limit`."""
+        self.limit = limit
         count: cython.Py_ssize_t = 0
-        index: cython.Py_ssize_t
-        pick: cython.int
+        self.listed.resize(self.subset.shape[0])
         with cython.nogil:
-            self.behind.assign(self.behind.size(), INFINITY)
-            self.behind[self.source] = 0.0
-            if self.in_order:
-                self._sweep_forward()
-            else:
-                self._search_forward(limit)
-            # Writing every pick and counting the kept ones avoids an unpredictable branch.
-            for pick in range(self.picked.shape[0]):
-                kept[count] = pick
-                count += self.behind[self.tail[self.picked[pick]]] + self._through(pick) < limit
-            self.first_out.assign(self.first_out.size(), NONE)
-            for index in range(count):
-                pick = kept[index]
-                kept[index] = self.picked[pick]
-                self.next_out[pick] = self.first_out[self.tail[kept[index]]]
-                self.first_out[self.tail[kept[index]]] = pick
-        return arcs[:count].copy()
+            self._search_forward()
+            # Writing every arc and counting the kept ones avoids an unpredictable branch.
+            for index in range(self.subset.shape[0]):
+                arc: cython.int = self.subset[index]
+                self.listed[count] = arc
+                count += self.distance[self.tail[arc]] + self._through(arc) < limit
+        self.listed.resize(count)
+        kept = to_array(self.listed)
+        self.adjacency.select(kept)
+        return kept
 
-    def paths_within(
-        self, limit: cython.double, steps: cython.longlong
-    ) -> tuple[Floats, Ints, Ints] | None:
-        """The simple paths shorter than `limit`, or None if it takes more `steps` to list them.
+    def cheapest_within(self, steps: cython.longlong) -> Ints | None:
+        """The path of least cost among those shorter than the limit of `arcs_within`.
 
-        Path i has the sums in row i of the first array. Its arcs are a stretch of the second, from
-        entry i of the third up to entry i + 1.
+        It is empty if there are none. The result is None if listing them takes too many `steps`.
         """
-        arcs = cython.declare(vector[cython.int])
-        starts = cython.declare(vector[cython.int])
+        least: cython.double = INFINITY
+        first = best_first = best_stop = cython.cast(cython.size_t, 0)
         with cython.nogil:
-            steps = self._list_paths(limit, steps, cython.address(arcs), cython.address(starts))
-        if steps < 0:
-            return None
-        sums = np.zeros((starts.size() - 1, self.columns))
-        total: cython.double[:, ::1] = sums
-        path: cython.Py_ssize_t
-        step: cython.Py_ssize_t
-        with cython.nogil:
-            for path in range(total.shape[0]):
-                for step in range(starts[path], starts[path + 1]):
-                    self._add_row(arcs[step], cython.address(total[path, 0]))
-        return sums, _array(cython.address(arcs)), _array(cython.address(starts))
+            complete: cython.bint = self._list_paths(steps)
+            for index in range(self.listed.size() if complete else 0):
+                self.costs.add(self.listed[index])
+                if self.head[self.listed[index]] == self.target:
+                    cost: cython.double = self.costs.finish()
+                    if cost < least:
+                        least, best_first, best_stop = cost, first, index + 1
+                    first = index + 1
+        return to_array(self.listed)[best_first:best_stop].copy() if complete else None
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _add_row(self, arc: cython.int, total: cython.p_double) -> cython.int:
-        entry: cython.Py_ssize_t
-        for entry in range(self.row_start[arc], self.row_start[arc + 1]):
-            total[self.column[entry]] += self.cost[entry]
-        return 0
+    def adjusted(self, distance: cython.double, arc: Neighbour) -> cython.double:
+        """The search from the source keeps to walks that can end within the limit."""
+        return distance if distance + self.ahead.distance[arc.vertex] < self.limit else INFINITY
 
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _through(self, pick: cython.int) -> cython.double:
-        """The distance to the target from the tail of `pick`, by way of it."""
-        return self.length[pick] + self.ahead[self.head[self.picked[pick]]]
+    def _through(self, arc: cython.int) -> cython.double:
+        """The distance to the target from the tail of `arc`, by way of it."""
+        return self.length[arc] + self.ahead.distance[self.head[arc]]
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
     def _sweep_backward(self) -> cython.int:
         """Fill `ahead` in one pass. Give up, with False, on a distance that was read too early."""
-        self.ahead.assign(self.ahead.size(), INFINITY)
+        self.ahead.reset()
+        self.ahead.start_at(self.target)
         self.marked.assign(self.marked.size(), False)
-        self.ahead[self.target] = 0.0
-        pick: cython.Py_ssize_t = self.picked.shape[0] - 1
-        while pick >= 0:
-            tail: cython.int = self.tail[self.picked[pick]]
+        index: cython.Py_ssize_t = self.subset.shape[0] - 1
+        while index >= 0:
+            onward: cython.int = self.subset[index]
+            tail: cython.int = self.tail[onward]
             if self.marked[tail]:
                 return False
             least: cython.double = INFINITY
-            onward: cython.int = NONE
-            while pick >= 0 and self.tail[self.picked[pick]] == tail:
-                distance: cython.double = self._through(pick)
-                onward = pick if distance < least else onward
+            while index >= 0 and self.tail[self.subset[index]] == tail:
+                arc: cython.int = self.subset[index]
+                distance: cython.double = self._through(arc)
+                onward = arc if distance < least else onward
                 least = min(least, distance)
-                self.marked[self.head[self.picked[pick]]] = True
-                pick -= 1
-            self.ahead[tail], self.onward[tail], self.marked[tail] = least, onward, True
+                self.marked[self.head[arc]] = True
+                index -= 1
+            self.ahead.distance[tail], self.marked[tail] = least, True
+            self.ahead.previous[tail] = Neighbour(self.head[onward], onward)
         return True
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _sweep_forward(self) -> cython.int:
-        pick: cython.int
-        for pick in range(self.picked.shape[0]):
-            head: cython.int = self.head[self.picked[pick]]
-            distance: cython.double = self.behind[self.tail[self.picked[pick]]] + self.length[pick]
-            self.behind[head] = min(self.behind[head], distance)
+    def _search_forward(self) -> cython.int:
+        self.reset()
+        self.start_at(self.source)
+        if not self.in_order:
+            self.adjacency.select(self.subset)
+            return self.run(self.length, NONE)
+        for index in range(self.subset.shape[0]):
+            arc: cython.int = self.subset[index]
+            distance: cython.double = self.distance[self.tail[arc]] + self.length[arc]
+            self.distance[self.head[arc]] = min(self.distance[self.head[arc]], distance)
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _list_by_node(self) -> cython.int:
-        nodes: cython.size_t = self.ahead.size()
-        self.first_out.assign(nodes, NONE)
-        self.first_in.assign(nodes, NONE)
-        pick: cython.int
-        for pick in range(self.picked.shape[0]):
-            arc: cython.int = self.picked[pick]
-            self.next_out[pick] = self.first_out[self.tail[arc]]
-            self.first_out[self.tail[arc]] = pick
-            self.next_in[pick] = self.first_in[self.head[arc]]
-            self.first_in[self.head[arc]] = pick
-        return 0
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _search_backward(self) -> cython.int:
-        """Fill `ahead` by Dijkstra's algorithm."""
-        self.ahead.assign(self.ahead.size(), INFINITY)
-        self.ahead[self.target] = 0.0
-        self.queue.push(pair[cython.double, cython.int](0.0, self.target))
-        while not self.queue.empty():
-            distance: cython.double = -self.queue.top().first
-            node: cython.int = self.queue.top().second
-            self.queue.pop()
-            pick: cython.int = self.first_in[node] if distance == self.ahead[node] else NONE
-            while pick != NONE:
-                tail: cython.int = self.tail[self.picked[pick]]
-                if distance + self.length[pick] < self.ahead[tail]:
-                    self.ahead[tail] = distance + self.length[pick]
-                    self.onward[tail] = pick
-                    self.queue.push(pair[cython.double, cython.int](-self.ahead[tail], tail))
-                pick = self.next_in[pick]
-        return 0
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _search_forward(self, limit: cython.double) -> cython.int:
-        """Fill `behind` by Dijkstra's algorithm, for the nodes on walks shorter than `limit`."""
-        self.queue.push(pair[cython.double, cython.int](0.0, self.source))
-        while not self.queue.empty():
-            distance: cython.double = -self.queue.top().first
-            node: cython.int = self.queue.top().second
-            self.queue.pop()
-            pick: cython.int = self.first_out[node] if distance == self.behind[node] else NONE
-            while pick != NONE:
-                head: cython.int = self.head[self.picked[pick]]
-                farther: cython.double = distance + self.length[pick]
-                if farther + self.ahead[head] < limit and farther < self.behind[head]:
-                    self.behind[head] = farther
-                    self.queue.push(pair[cython.double, cython.int](-farther, head))
-                pick = self.next_out[pick]
-        return 0
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-2)
-    def _list_paths(
-        self,
-        limit: cython.double,
-        steps: cython.longlong,
-        arcs: cython.pointer[vector[cython.int]],
-        starts: cython.pointer[vector[cython.int]],
-    ) -> cython.longlong:
-        """Search depth first. Return the steps that are left, or -1."""
-        trail = cython.declare(vector[cython.int])
-        step: cython.size_t
-        starts.push_back(0)
+    def _list_paths(self, steps: cython.longlong) -> cython.int:
+        """List the simple paths within the limit, depth first. Return whether `steps` sufficed."""
+        first, neighbours = self.adjacency.first.data(), self.adjacency.neighbours.data()
+        # The places in `neighbours` of the arcs from the source to `vertex`.
+        trail = vector[cython.int]()
+        self.listed.clear()
         self.marked.assign(self.marked.size(), False)
-        self.behind[self.source] = 0.0
-        pick: cython.int = self.first_out[self.source]
+        vertex: cython.int = self.source
+        place: cython.int = first[vertex]
         while steps >= 0:
             steps -= 1
-            if pick == NONE:
+            if place == first[vertex + 1]:
                 if trail.empty():
-                    return 0
-                pick = trail.back()
+                    return True
+                self.marked[vertex] = False
+                vertex, place = self.tail[neighbours[trail.back()].edge], trail.back() + 1
                 trail.pop_back()
-                self.marked[self.head[self.picked[pick]]] = False
-                pick = self.next_out[pick]
                 continue
-            head: cython.int = self.head[self.picked[pick]]
-            so_far: cython.double = self.behind[self.tail[self.picked[pick]]]
-            if self.marked[head] or so_far + self._through(pick) >= limit:
-                pick = self.next_out[pick]
+            arc: Neighbour = neighbours[place]
+            so_far: cython.double = self.distance[vertex]
+            if self.marked[arc.vertex] or so_far + self._through(arc.edge) >= self.limit:
+                place += 1
                 continue
-            trail.push_back(pick)
-            self.marked[head] = True
-            self.behind[head] = so_far + self.length[pick]
-            pick = self.first_out[head]
-            if head == self.target:
-                for step in range(trail.size()):
-                    arcs.push_back(self.picked[trail[step]])
-                starts.push_back(arcs.size())
+            trail.push_back(place)
+            vertex, place = arc.vertex, first[arc.vertex]
+            self.marked[vertex], self.distance[vertex] = True, so_far + self.length[arc.edge]
+            if vertex == self.target:
+                for passed in trail:
+                    self.listed.push_back(neighbours[passed].edge)
                 steps -= trail.size()
-        return -1
-
-
-@cython.cfunc
-def _array(values: cython.pointer[vector[cython.int]]) -> Ints:
-    array = np.empty(values.size(), np.int32)
-    view: cython.int[::1] = array
-    index: cython.size_t
-    for index in range(values.size()):
-        view[index] = values[0][index]
-    return array
+        return False

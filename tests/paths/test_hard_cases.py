@@ -124,7 +124,8 @@ def test_paths_are_compared_far_below_the_smallest_double(named):
     for node, row in product(range(400), [(0.1, 0.01), (0.01, 0.11), (0.09, 0.09)]):
         G.add_edge(node, node + 1, p={"x": row, "y": (1, 0)} if named else row)
     prior = {"x": (0.5, 0.5), "y": (0.5, 0.5)} if named else (0.5, 0.5)
-    path = pg.most_reliable_path(G, 0, 400, prior=prior)
+    with pytest.warns(UserWarning, match="underflowed.*log_reliability"):
+        path = pg.most_reliable_path(G, 0, 400, prior=prior)
     assert {key for *_, key in path.edges} == {1}
     assert path.log_reliability == pytest.approx(400 * log(0.11) + (1 + named) * log(0.5))
 

@@ -35,7 +35,7 @@ def reliability_bounds(
     """Proved bounds on the probability that `source` reaches `target`, for a graph of any width.
 
     A graph that compiles within seconds gets its exact value, to within rounding. For any other
-    the bounds tighten step by step, and each step costs a few times more than the last. A limit is
+    the bounds tighten in rounds, and each round costs a few times more than the last. A limit is
     no error: the call returns the best bounds so far, which are 0 and 1 at worst.
 
     Parameters

@@ -19,13 +19,14 @@ from pgcompile.system.inputs.weights import FAILS, WORKS, paired, rounding_error
 
 
 class TooWide(Exception):
-    """Planning was given up."""
+    """The search for a branch decomposition was given up."""
 
 
 def capped(budget: Budget, reports: float) -> Budget:
-    """A budget that raises TooWide after so many reports: the planner works longest on the widest.
+    """A budget that raises TooWide after so many progress reports.
 
-    A budget reports after fixed numbers of steps, so counting reports makes results repeat.
+    The search for a branch decomposition takes longest on the widest graphs. A budget reports after
+    fixed numbers of steps, so counting reports makes results repeat, which timing would not.
     """
     made = count(1)
 
@@ -38,7 +39,7 @@ def capped(budget: Budget, reports: float) -> Budget:
 
 
 class Compilation:
-    """Planned at once, and compiled on demand. `products` is the guessed cost of that."""
+    """A graph that is decomposed at once, and compiled on demand at a cost of about `products`."""
 
     def __init__(self, graph: Graph, source: int, target: int, budget: Budget) -> None:
         self._weights = graph.weights
@@ -69,10 +70,9 @@ class Compilation:
             smaller = np.maximum(np.where(mostly_fails, works + change, fails - change), 0)
             larger = rounded(lambda: 1 - smaller, up=up)
             weights = paired(*np.where(mostly_fails, (smaller, larger), (larger, smaller)))
-            # Its own budget keeps the caller's progress function out of the odd rounding.
-            return rounded(lambda: forward(contents.nodes, weights, Budget()), up=up)[
-                roots
-            ].tolist()
+            # Its own budget keeps the caller's progress function out of the directed rounding.
+            values = rounded(lambda: forward(contents.nodes, weights, Budget()), up=up)
+            return values[roots].tolist()
 
         if not errors.any():
             return Enclosure(*evaluate(errors, up=False), *evaluate(errors, up=True))

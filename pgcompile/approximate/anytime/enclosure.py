@@ -59,4 +59,6 @@ class Enclosure(NamedTuple):
 
     def bounds(self, unreliability: bool) -> Bounds:
         lower, upper = self[unreliability::2]
-        return Bounds(lower, upper, (lower + upper) / 2)
+        least, most = self[not unreliability :: 2]
+        bounds = Bounds(lower, upper, (lower + upper) / 2)
+        return bounds.with_complements(most, least, (least + most) / 2)

@@ -24,35 +24,36 @@ from pgcompile.system.inputs.weights import rounding_errors
 CHEAP_PRODUCTS = 2e7
 # The share of the time limit that this first attempt may take.
 EXACT_SHARE = 0.5
-# Planning more edges can take seconds. So it first gets only the reports that a narrow graph needs,
-# and its second try comes after a step from below and one from above.
-QUICKLY_PLANNED = 4000
+# A branch decomposition of more edges can take seconds to find. So the search first gets only the
+# reports that a narrow graph needs, and its second try comes after a round for each bound.
+QUICKLY_DECOMPOSED = 4000
 QUICK_REPORTS = 3
 EDGES_A_REPORT = 8000
-OPENING_STEPS = 2
-# A method that gains nothing still gets a step when another has worked so many times more.
+OPENING_ROUNDS = 2
+# A method that gains nothing still gets a round when another has worked so many times more.
 MOST_NEGLECT = 64
+# The share of its expected gain that a method keeps while it catches up, and when it stalls.
 CATCHING_UP = 1 / 8
 STALLED = 1 / 128
 
 
 @dataclass
-class _Runner:
-    steps: Method
-    # Of the last step.
+class _Competitor:
+    rounds: Method
+    # Of the last round.
     work: float = 0.0
-    # What the next step is expected to take off the gap.
+    # What the next round is expected to take off the gap.
     gain: float = 1.0
     own_best: Enclosure = field(default_factory=Enclosure)
 
     def record(self, enclosure: Enclosure, work: float, best: Enclosure) -> None:
-        """A method that is behind keeps some promise while it catches up, and less if it stalls."""
+        """Expect the last gain again. A method that is behind is credited for its own progress."""
         progress = self.own_best.gain_from(enclosure)
-        hope = max(min(progress, self.gain) * CATCHING_UP, self.gain * STALLED)
-        self.gain = max(best.gain_from(enclosure), hope)
+        least_gain = max(min(progress, self.gain) * CATCHING_UP, self.gain * STALLED)
+        self.gain = max(best.gain_from(enclosure), least_gain)
         self.own_best, self.work = self.own_best.meet(enclosure), work
 
-    def promise(self, gap: float, most_work: float) -> float:
+    def priority(self, gap: float, most_work: float) -> float:
         return inf if MOST_NEGLECT * self.work <= most_work else min(self.gain, gap) / self.work
 
 
@@ -68,74 +69,78 @@ def tighten(
     They also end with one that `is_enough`, but never before the attempt at the exact value.
     """
     edges = len(graph.tails)
-    reports = QUICK_REPORTS + edges / EDGES_A_REPORT if edges > QUICKLY_PLANNED else inf
+    reports = QUICK_REPORTS + edges / EDGES_A_REPORT if edges > QUICKLY_DECOMPOSED else inf
     exact, whole = _try_exact(graph, source, target, budget, reports)
     if exact is not None:
         yield Enclosure().meet(exact)
         return
     budget.begin("bounding")
-    pair = TwoTerminal.of(graph, source, target)
-    if (certain := pair.certain_reliability()) is not None:
+    core = TwoTerminal.of(graph, source, target)
+    if (certain := core.certain_reliability()) is not None:
         yield Enclosure(certain, 1 - certain, certain, 1 - certain)
         return
-    smaller = np.minimum(pair.probabilities, pair.failures)
-    shares = rounding_errors(pair.weights) / np.maximum(smaller, SMALLEST_DOUBLE)
+    smaller = np.minimum(core.probabilities, core.failures)
+    shares = rounding_errors(core.weights) / np.maximum(smaller, SMALLEST_DOUBLE)
     roundings = (1 + ROUNDINGS_AN_EDGE) * len(smaller) + float(shares.sum()) / UNIT_ROUNDOFF
     best = Enclosure()
-    race = _race(_methods(reduced(pair, budget), budget), budget)
+    race = _race(_methods(reduced(core, budget), budget), budget)
     if whole is None and reports < inf:
-        for enclosure, _ in islice(race, OPENING_STEPS):
+        for enclosure, _ in islice(race, OPENING_ROUNDS):
             best = best.meet(enclosure.widened(roundings))
             yield best
         exact, whole = _try_exact(graph, source, target, budget, inf)
         if exact is not None:
             yield best.meet(exact)
             return
-    while not (is_enough(best) or best.is_within(8 * roundings)) and (step := next(race, None)):
-        enclosure, work = step
+    while not (is_enough(best) or best.is_within(8 * roundings)) and (found := next(race, None)):
+        enclosure, work = found
         best = best.meet(enclosure.widened(roundings))
         yield best
         if whole is not None and whole.products <= work and not is_enough(best):
-            job, whole = whole, None
+            compilation, whole = whole, None
             with suppress(MemoryLimitExceeded):
-                yield best.meet(job.solve(budget))
+                yield best.meet(compilation.solve(budget))
                 return
 
 
 def _try_exact(
     graph: Graph, source: int, target: int, budget: Budget, reports: float
 ) -> tuple[Enclosure | None, Compilation | None]:
-    """The exact value if it is cheap, or else the job, if `reports` suffice to plan it."""
+    """The exact value if it is cheap, or else its compilation, if `reports` suffice for that."""
     budget.begin("trying for the exact value")
     seconds = EXACT_SHARE * max(budget.seconds_left(), 0.0)
     trial = Budget(seconds, budget.memory_limit, lambda *_: budget.check())
     with suppress(LimitExceeded, TooWide):
-        job = Compilation(graph, source, target, capped(trial, reports))
-        return (job.solve(trial), None) if job.products <= CHEAP_PRODUCTS else (None, job)
+        compilation = Compilation(graph, source, target, capped(trial, reports))
+        return (
+            (compilation.solve(trial), None)
+            if compilation.products <= CHEAP_PRODUCTS
+            else (None, compilation)
+        )
     return None, None
 
 
-def _methods(pair: TwoTerminal, budget: Budget) -> list[Method]:
-    ranking = EdgeRanking(pair, budget)
+def _methods(core: TwoTerminal, budget: Budget) -> list[Method]:
+    ranking = EdgeRanking(core, budget)
     return [
-        deleting(pair, ranking, budget),
-        contracting(pair, ranking, budget),
-        detaching(pair, budget),
+        deleting(core, ranking, budget),
+        contracting(core, ranking, budget),
+        detaching(core, budget),
     ]
 
 
 def _race(methods: list[Method], budget: Budget) -> Method:
-    """Give each step to the method that lately gained most for its work."""
-    runners = [_Runner(method) for method in methods]
+    """Give each round to the method that lately gained most for its work."""
+    competitors = [_Competitor(method) for method in methods]
     best = Enclosure()
-    while runners:
-        most_work = max(runner.work for runner in runners)
-        runner = max(runners, key=lambda runner: runner.promise(best.gap(), most_work))
+    while competitors:
+        most_work = max(competitor.work for competitor in competitors)
+        competitor = max(competitors, key=lambda one: one.priority(best.gap(), most_work))
         budget.begin("bounding")
-        step = next(runner.steps, None)
-        if step is None:
-            runners.remove(runner)
+        found = next(competitor.rounds, None)
+        if found is None:
+            competitors.remove(competitor)
             continue
-        yield step
-        runner.record(*step, best)
-        best = best.meet(step[0])
+        yield found
+        competitor.record(*found, best)
+        best = best.meet(found[0])

@@ -1,212 +1,148 @@
 # distutils: language = c++
 # cython: infer_types=True
-"""Find the paths and the cuts that matter, in random states of the components.
+"""Find the paths and the cuts that matter, in random samples of the components' states.
 
-A *world* is one such state. Both searches let a path cross failed edges, as few as it can. One
-world then shows every weak spot between the source and the target, not only the first.
+Both searches let a path *repair* failed edges, as few as it can. One sample then shows every weak
+spot between the source and the target, not only the first.
 """
 
 import cython
 import numpy as np
-from cython.cimports.libc.math import INFINITY, exp
+from cython.cimports.libc.math import exp
 from cython.cimports.libc.stdint import uint64_t
-from cython.cimports.libcpp.pair import pair
-from cython.cimports.libcpp.queue import priority_queue
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
-from cython.cimports.pgcompile._base.views import FloatView, IntView
+from cython.cimports.pgcompile._base.vectors import to_array
+from cython.cimports.pgcompile._base.views import FloatView
 from cython.cimports.pgcompile.approximate.splitmix import uniform
+from cython.cimports.pgcompile.network.graph.adjacency import Neighbour
+from cython.cimports.pgcompile.network.graph.dijkstra import NONE, Dijkstra
 
 from pgcompile._base.arrays import Floats, Ints
 from pgcompile.approximate.two_terminal import TwoTerminal
 
-NONE = cython.declare(cython.int, -1)
-# What it costs a path to cross a failed edge: more than any detour.
+# What a repair adds to the length of a path: more than any detour.
 REPAIR = cython.declare(cython.double, 2.0**24)
 
 
 @cython.cclass
-class Survey:
-    """Draws worlds from a fixed sequence, and finds cheapest paths in them."""
+class RepairSearch(Dijkstra):
+    """Draws samples from a fixed sequence, in which component c fails with chance `failure[c]`."""
 
-    budget: Budget
-    source: cython.int
-    target: cython.int
-    first: IntView
-    neighbours: IntView
-    edges: IntView
-    tails: IntView
-    heads: IntView
-    first_guard: IntView
-    guards: IntView
-    # The probability that each component fails.
-    failure: FloatView
-    world: uint64_t
-    # What a path pays for each edge, besides its repair.
-    tolls: cython.double[::1]
-    distance: vector[cython.double]
-    arrival: vector[cython.int]
-    # The vertices to visit: those as near as the last one, and the rest by minus their distance.
-    level: vector[cython.int]
-    queue: priority_queue[pair[cython.double, cython.int]]
-
-    def __init__(self, graph: TwoTerminal, tolls: Floats, budget: Budget) -> None:
-        self.budget = budget
+    def __init__(self, graph: TwoTerminal, lengths: Floats, budget: Budget) -> None:
+        super().__init__(graph.forward)
+        self.budget, self.lengths = budget, lengths
         self.source, self.target = graph.source, graph.target
-        self.first, self.neighbours, self.edges = graph.forward
-        self.tails, self.heads = graph.tails, graph.heads
         self.first_guard, self.guards = graph.first_guard, graph.guards
-        self.tolls = tolls
-        self.arrival.resize(graph.vertices)
+        # Where the current sample starts in the sequence of random numbers.
+        self.sample = 0
 
-    @cython.cfunc
-    @cython.final
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def failed_guard(self, edge: cython.int) -> cython.int:
-        """The likeliest to fail of the edge's guards that have failed, or NONE."""
-        found: cython.int = NONE
-        for index in range(self.first_guard[edge], self.first_guard[edge + 1]):
-            guard: cython.int = self.guards[index]
-            if uniform(self.world + guard) < self.failure[guard] and (
-                found == NONE or self.failure[guard] > self.failure[found]
-            ):
-                found = guard
-        return found
-
-    @cython.cfunc
-    @cython.final
-    @cython.nogil
-    @cython.exceptval(-1)
     def search(self) -> cython.int:
-        """Draw the next world, and run Dijkstra's algorithm. Return the repairs on the path."""
-        self.world += self.failure.shape[0]
-        self.distance.assign(self.arrival.size(), INFINITY)
-        self.distance[self.source] = 0
-        self.level.assign(1, self.source)
-        self.queue = priority_queue[pair[cython.double, cython.int]]()
-        while True:
-            if self.level.empty():
-                entry: pair[cython.double, cython.int] = self.queue.top()
-                self.queue.pop()
-                if -entry.first == self.distance[entry.second]:
-                    self.level.push_back(entry.second)
-                continue
-            vertex: cython.int = self.level.back()
-            self.level.pop_back()
-            if vertex == self.target:
-                self.budget.poll(self.arrival.size() + 4 * self.edges.shape[0])
-                return cython.cast(cython.int, self.distance[vertex] / REPAIR)
-            self._relax(vertex)
+        """Draw the next sample, and return the number of repairs on its shortest path."""
+        self.sample += self.failure.shape[0]
+        self.reset()
+        self.start_at(self.source)
+        self.run(self.lengths, self.target)
+        self.budget.poll(self.distance.size() + 4 * self.adjacency.neighbours.size())
+        return cython.cast(cython.int, self.distance[self.target] / REPAIR)
 
-    @cython.cfunc
-    @cython.final
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _relax(self, vertex: cython.int) -> cython.int:
-        here: cython.double = self.distance[vertex]
-        for arc in range(self.first[vertex], self.first[vertex + 1]):
-            head: cython.int = self.neighbours[arc]
-            edge: cython.int = self.edges[arc]
-            there: cython.double = here + self.tolls[edge]
-            if there >= self.distance[head]:
-                continue
-            there += REPAIR * (self.failed_guard(edge) != NONE)
-            if there >= self.distance[head]:
-                continue
-            self.distance[head] = there
-            self.arrival[head] = edge
-            if there == here:
-                self.level.push_back(head)
-            else:
-                self.queue.push(pair[cython.double, cython.int](-there, head))
-        return 0
+    def adjusted(self, distance: cython.double, arc: Neighbour) -> cython.double:
+        return distance + REPAIR * (failed_guard(self, arc.edge) != NONE)
+
+
+def failed_guard(search: RepairSearch, edge: cython.int) -> cython.int:
+    """The likeliest to fail of the edge's guards that have failed in the sample, or NONE."""
+    found: cython.int = NONE
+    for index in range(search.first_guard[edge], search.first_guard[edge + 1]):
+        guard: cython.int = search.guards[index]
+        if uniform(search.sample + guard) < search.failure[guard] and (
+            found == NONE or search.failure[guard] > search.failure[found]
+        ):
+            found = guard
+    return found
 
 
 @cython.final
 @cython.cclass
-class PathSurvey(Survey):
-    """Grows a corridor. Its edges are free, so a path leaves it only to pass a cut in it."""
+class DetourSearch(RepairSearch):
+    """Grows a corridor of paths. Its edges are free, so a path leaves it only to pass a cut."""
 
-    corridor: vector[cython.int]
+    def __init__(self, graph: TwoTerminal, lengths: Floats, budget: Budget) -> None:
+        super().__init__(graph, lengths, budget)
+        self.corridor = vector[cython.int]()
 
-    def explore(self, failure: Floats, worlds: cython.longlong) -> None:
-        """Add the detours that the paths of so many worlds take."""
+    def explore(self, failure: Floats, samples: cython.longlong) -> None:
+        """Add the detours that the paths of so many samples take."""
         self.failure = failure
         with cython.nogil:
-            for _ in range(worlds):
+            for _ in range(samples):
                 self.search()
-                vertex: cython.int = self.target
-                while vertex != self.source:
-                    edge: cython.int = self.arrival[vertex]
-                    if self.tolls[edge] > 0:
-                        self.tolls[edge] = 0
-                        self.corridor.push_back(edge)
-                    vertex ^= self.tails[edge] ^ self.heads[edge]
+                arc: Neighbour = self.previous[self.target]
+                while arc.edge != NONE:
+                    if self.lengths[arc.edge] > 0:
+                        self.lengths[arc.edge] = 0
+                        self.corridor.push_back(arc.edge)
+                    arc = self.previous[arc.vertex]
 
     def found(self) -> Ints:
         """The edges of the corridor, oldest first."""
-        return np.array(self.corridor, dtype=np.int32)
+        return to_array(self.corridor)
 
 
 @cython.final
 @cython.cclass
-class CutSurvey(Survey):
+class CutSearch(RepairSearch):
     """Adds up, for each edge, the probabilities of the failed cuts that it crosses.
 
-    A world whose best path needs d repairs has d disjoint failed cuts. The target's side of cut k
+    A sample whose best path needs d repairs has d disjoint failed cuts. The target's side of cut k
     is the vertices of `rank` above k: they reach the target without passing a vertex that the
-    source reaches with k repairs.
+    source reaches with k repairs. A component's `rarity` is minus the logarithm of its true chance
+    of failing.
     """
 
-    directed: cython.bint
-    first_back: IntView
-    neighbours_back: IntView
-    # Minus the logarithm of each component's true probability of failing.
-    strength: FloatView
-    rank: vector[cython.int]
-    by_rank: vector[vector[cython.int]]
-    crossing: vector[cython.int]
-    weights: vector[cython.double]
-    blamed_in: vector[uint64_t]
-
-    def __init__(self, graph: TwoTerminal, strength: Floats, budget: Budget) -> None:
+    def __init__(self, graph: TwoTerminal, rarity: Floats, budget: Budget) -> None:
         super().__init__(graph, np.zeros(len(graph)), budget)
-        self.directed = graph.directed
-        self.first_back, self.neighbours_back, _ = graph.backward
-        self.strength = strength
-        self.blamed_in.resize(len(strength))
+        self.directed, self.tails, self.heads = graph.directed, graph.tails, graph.heads
+        self.backward, self.rarity = graph.backward, rarity
+        self.rank = vector[cython.int]()
+        self.by_rank = vector[vector[cython.int]]()
+        # The edges that cross some cut, and the score of each cut.
+        self.crossing = vector[cython.int]()
+        self.cut_scores = vector[cython.double]()
+        # The last sample in which each component counted towards a cut.
+        self.counted_in = vector[uint64_t](len(rarity))
 
-    def mean_cuts(self, failure: Floats, worlds: cython.int) -> float:
+    def mean_cuts(self, failure: Floats, samples: cython.int) -> float:
         self.failure = failure
         cuts: cython.double = 0
-        for _ in range(worlds):
+        for _ in range(samples):
             cuts += self.search()
-        return cuts / worlds
+        return cuts / samples
 
     def explore(
-        self, failure: Floats, worlds: cython.longlong, tilts: FloatView, scores: cython.double[::1]
+        self,
+        failure: Floats,
+        samples: cython.longlong,
+        exponents: FloatView,
+        scores: cython.double[::1],
     ) -> None:
-        """Add to `scores`. The caller explores equally at each of `tilts`."""
+        """Add to `scores`. The caller explores equally at each of `exponents`."""
         self.failure = failure
         with cython.nogil:
-            for _ in range(worlds):
+            for _ in range(samples):
                 cuts: cython.int = self.search()
                 if cuts == 0:
                     continue
                 self._rank(cuts)
-                self._weigh(cuts, tilts)
+                self._score(cuts, exponents)
                 for edge in self.crossing:
                     one: cython.int = self.rank[self.tails[edge]]
                     other: cython.int = self.rank[self.heads[edge]]
                     for cut in range(min(one, other), max(one, other)):
-                        scores[edge] += self.weights[cut]
+                        scores[edge] += self.cut_scores[cut]
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
     def _rank(self, cuts: cython.int) -> cython.int:
-        self.rank.assign(self.arrival.size(), 0)
+        self.rank.assign(self.distance.size(), 0)
         self.by_rank.resize(cuts + 1)
         self.rank[self.target] = cuts
         self.by_rank[cuts].push_back(self.target)
@@ -214,20 +150,17 @@ class CutSurvey(Survey):
             while not self.by_rank[rank].empty():
                 vertex: cython.int = self.by_rank[rank].back()
                 self.by_rank[rank].pop_back()
-                for arc in range(self.first_back[vertex], self.first_back[vertex + 1]):
-                    tail: cython.int = self.neighbours_back[arc]
+                for index in range(self.backward.first[vertex], self.backward.first[vertex + 1]):
+                    tail: cython.int = self.backward.neighbours[index].vertex
                     if self.rank[tail] == 0 and self.distance[tail] > 0:
                         repairs: cython.double = min(self.distance[tail] / REPAIR, rank)
                         self.rank[tail] = cython.cast(cython.int, repairs)
                         self.by_rank[self.rank[tail]].push_back(tail)
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _weigh(self, cuts: cython.int, tilts: FloatView) -> cython.int:
-        """Weigh each cut by its true probability over its probability under all the tilts."""
-        self.weights.assign(cuts, 0.0)
+    def _score(self, cuts: cython.int, exponents: FloatView) -> cython.int:
+        """Score each cut by its true probability over its probability under the exponents."""
+        self.cut_scores.assign(cuts, 0.0)
         self.crossing.clear()
         for edge in range(self.tails.shape[0]):
             one: cython.int = self.rank[self.tails[edge]]
@@ -236,15 +169,15 @@ class CutSurvey(Survey):
                 continue
             # An arc that leads back costs the cut nothing, but merging its ends would undo it.
             self.crossing.push_back(edge)
-            guard: cython.int = self.failed_guard(edge)
+            guard: cython.int = failed_guard(self, edge)
             if guard == NONE or (self.directed and one > other):
                 continue
-            if self.blamed_in[guard] != self.world:
-                self.blamed_in[guard] = self.world
-                self.weights[min(one, other)] += self.strength[guard]
+            if self.counted_in[guard] != self.sample:
+                self.counted_in[guard] = self.sample
+                self.cut_scores[min(one, other)] += self.rarity[guard]
         for cut in range(cuts):
             odds: cython.double = 0.0
-            for index in range(tilts.shape[0]):
-                odds += exp(min((1 - tilts[index]) * self.weights[cut], 700.0))
-            self.weights[cut] = 1 / odds
+            for index in range(exponents.shape[0]):
+                odds += exp(min((1 - exponents[index]) * self.cut_scores[cut], 700.0))
+            self.cut_scores[cut] = 1 / odds
         return 0

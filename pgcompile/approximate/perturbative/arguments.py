@@ -18,9 +18,10 @@ from pgcompile._base.progress import Progress
 from pgcompile.approximate.perturbative.sums.truncation import Caps
 from pgcompile.errors import InvalidInput, LimitExceeded
 from pgcompile.system.inputs.components import Components, by_position
-from pgcompile.system.inputs.rows import Rows, resolve
+from pgcompile.system.inputs.rows import Rows, elementwise, resolve
+from pgcompile.system.inputs.weights import HOURS_A_YEAR, Failing, NearOne, Repairable, Stated
 
-# A probability for each component: a float, a Fraction or a Decimal, and NaN where there is none.
+# A probability for each component as the caller stated it, and NaN where there is none.
 Given: TypeAlias = NDArray[Any]
 
 
@@ -59,27 +60,22 @@ def checked_caps(value: Any, name: str) -> Caps:
 def exact_rows(
     components: Components, current: Given, probabilities: Any
 ) -> tuple[list[list[Fraction]], bool]:
-    """The rows that a query asks about, and whether they are a batch. NaN is no probability.
-
-    Fractions and Decimals keep their exact values.
-    """
-    probabilities = _by_label(components, current, probabilities)
-    rows = resolve(components, current.astype(np.float64).repeat(2), probabilities)
-    resolved = np.zeros((len(rows), len(current))) if isinstance(rows, Rows) else rows[::2]
-    for position in np.flatnonzero(np.isnan(resolved)).tolist():
+    """The exact probabilities that a query asks about, in rows, and whether they are a batch."""
+    checked = resolve(components, np.zeros(2 * len(components)), probabilities)
+    if isinstance(checked, Rows):
+        # A Dask array is checked when it is computed.
+        np.asarray(checked.array)
+    given = _as_stated(components, probabilities)
+    rows = np.where(np.equal(given, np.array(None)), current, given)
+    for position in np.nonzero(rows != rows)[-1].tolist():
         raise InvalidInput(f"{components.describe(position)} has no probability: pass one")
-    given = np.broadcast_to(current, resolved.shape).astype(object)
-    if isinstance(probabilities, Mapping):
-        for position, value in by_position(probabilities, components.find).items():
-            given[position] = value
-    elif probabilities is not None:
-        given[...] = np.asarray(probabilities)
-    return [list(map(_exact, row)) for row in np.atleast_2d(given)], resolved.ndim == 2
+    return [list(map(_exact, row)) for row in np.atleast_2d(rows)], rows.ndim == 2
 
 
 def checked_direction(components: Components, direction: Any) -> dict[int, Fraction]:
     """The rate of change of each component that has one."""
-    direction = _by_label(components, np.zeros(len(components)), direction)
+    if components.positions_of(direction) is not None and direction.ndim == 1:
+        direction = dict(direction.astype(object).items())
     if isinstance(direction, Mapping):
         rates = by_position(direction, components.find)
     elif np.shape(np.asarray(direction, dtype=object)) == (len(components),):
@@ -96,18 +92,33 @@ def checked_direction(components: Components, direction: Any) -> dict[int, Fract
     return {position: _exact(rate) for position, rate in rates.items() if rate}
 
 
-def _by_label(components: Components, current: Given, values: Any) -> Any:
-    """A pandas table as changes to `current`, with no number rounded. Anything else as it is."""
-    if (positions := components.positions_of(values)) is None:
-        return values
-    if values.ndim == 1:
-        return dict(values.astype(object).items())
-    rows = np.tile(current.astype(object), (len(values), 1))
-    rows[:, positions] = values.astype(object)
+def _as_stated(components: Components, given: Any) -> Given:
+    """A row or a batch of checked values, none of them rounded. None marks those left out."""
+    if isinstance(given, Stated):
+        kind, parts = type(given), [_as_stated(components, part) for part in given.arguments]
+        return np.frompyfunc(lambda *xs: None if None in xs else kind(*xs), len(parts), 1)(*parts)
+    if (positions := components.positions_of(given)) is not None:
+        values = np.asarray(given.astype(object))
+    elif isinstance(given, Mapping | None):
+        found = by_position(given or {}, components.find)
+        positions, values = list(found), np.fromiter(found.values(), object)
+    else:
+        positions, values = list(range(len(components))), elementwise(given, "probabilities")
+    rows = np.full((*values.shape[:-1], len(components)), None)
+    rows[..., positions] = values
     return rows
 
 
 def _exact(value: Any) -> Fraction:
+    if isinstance(value, Failing):
+        return 1 - _exact(*value.arguments)
+    if isinstance(value, Repairable):
+        rate, hours = map(_exact, value.arguments)
+        return 1 / (1 + rate * hours / Fraction(HOURS_A_YEAR))
+    if isinstance(value, NearOne):
+        # It spells the decimal number that was in the file.
+        return Fraction(repr(value))
     if isinstance(value, Rational):
         return Fraction(int(value.numerator), int(value.denominator))
-    return Fraction(value if isinstance(value, Decimal) else float(value))
+    exact = value if isinstance(value, Decimal | np.longdouble) else float(value)
+    return Fraction(*exact.as_integer_ratio())

@@ -28,7 +28,7 @@ TIGHTEST = "tightest"
 
 
 @dataclass(frozen=True)
-class Recipe:
+class QueryOptions:
     """The caller's choices for one query."""
 
     decomposition: str = "polynomial"
@@ -65,17 +65,19 @@ class Bounder:
         """What is known of the Bernstein coefficients under equal probabilities."""
         return _bezier(self.sides, self._equal_curves(), budget)
 
-    def enclose(self, chances: Sequence[Fraction], recipe: Recipe, budget: Budget) -> ExactBounds:
+    def enclose(
+        self, chances: Sequence[Fraction], options: QueryOptions, budget: Budget
+    ) -> ExactBounds:
         cases = self._cases(chances)
-        return weighted_sum((w, self._monotone(case, recipe, budget)) for w, case in cases)
+        return weighted_sum((w, self._monotone(case, options, budget)) for w, case in cases)
 
     def derivative(
-        self, chances: Sequence[Fraction], component: int, recipe: Recipe, budget: Budget
+        self, chances: Sequence[Fraction], component: int, options: QueryOptions, budget: Budget
     ) -> ExactBounds:
         """The function is linear in each probability, so its slope is a difference."""
         before, after = chances[:component], chances[component + 1 :]
         slope = weighted_sum(
-            (sign, self.enclose([*before, value, *after], recipe, budget))
+            (sign, self.enclose([*before, value, *after], options, budget))
             for sign, value in ((ONE, ONE), (-ONE, ZERO))
         )
         return slope.within_unit() if self.monotone else slope
@@ -98,29 +100,31 @@ class Bounder:
                 [fixed[e - 1] if e > 0 else 1 - fixed[-e - 1] for e in self.literals],
             )
 
-    def _monotone(self, chances: list[Fraction], recipe: Recipe, budget: Budget) -> ExactBounds:
+    def _monotone(
+        self, chances: list[Fraction], options: QueryOptions, budget: Budget
+    ) -> ExactBounds:
         if (side := whole_side(self.sides)) is not None:
             return _exact(self.sides[side], side, chances, budget)
         if (constant := self._constant(chances, budget)) is not None:
             return ExactBounds(constant, constant, constant)
-        names = DECOMPOSITIONS if recipe.decomposition == TIGHTEST else [recipe.decomposition]
-        return intersection([self._decomposed(chances, name, recipe, budget) for name in names])
+        names = DECOMPOSITIONS if options.decomposition == TIGHTEST else [options.decomposition]
+        return intersection([self._decomposed(chances, name, options, budget) for name in names])
 
     def _decomposed(
-        self, chances: list[Fraction], name: str, recipe: Recipe, budget: Budget
+        self, chances: list[Fraction], name: str, options: QueryOptions, budget: Budget
     ) -> ExactBounds:
-        parts = []
-        weights, sides = (self._unit, self._unit), self.sides
+        pieces = []
+        orders, sides = (self._unit, self._unit), self.sides
         for curves in decompose(chances, name, budget):
-            wanted = curves.weights(Side.STRUTS), curves.weights(Side.CUTS)
-            if not np.array_equal(wanted, weights):
-                weights, sides = wanted, self.truncator.both_sides(wanted, budget)
+            wanted = curves.orders(Side.STRUTS), curves.orders(Side.CUTS)
+            if not np.array_equal(wanted, orders):
+                orders, sides = wanted, self.truncator.both_sides(wanted, budget)
             if (side := whole_side(sides)) is None:
-                parts.append(_along(_bezier(sides, curves, budget), curves, recipe, budget))
+                pieces.append(_along(_bezier(sides, curves, budget), curves, options, budget))
             else:
-                parts.append(_exact(sides[side], side, chances, budget))
-        estimate = (parts[0].estimate + parts[-1].estimate) / 2
-        return ExactBounds(parts[0].lower, parts[-1].upper, estimate)
+                pieces.append(_exact(sides[side], side, chances, budget))
+        estimate = (pieces[0].estimate + pieces[-1].estimate) / 2
+        return ExactBounds(pieces[0].lower, pieces[-1].upper, estimate)
 
     def _constant(self, chances: list[Fraction], budget: Budget) -> Fraction | None:
         """The value, if the events at 0 and 1 decide it. Only sampled sets can miss that."""
@@ -161,10 +165,10 @@ def _bezier(sides: Mapping[Side, Truncation], curves: Curves, budget: Budget) ->
     return Bezier(degree, (low or [1 - high[-1]], high or [1 - low[-1]]))
 
 
-def _along(bezier: Bezier, curves: Curves, recipe: Recipe, budget: Budget) -> ExactBounds:
+def _along(bezier: Bezier, curves: Curves, options: QueryOptions, budget: Budget) -> ExactBounds:
     point = curves.point
     lower, upper = bezier.lower_bound(point, budget), bezier.upper_bound(point, budget)
     if not bezier.gap:
         return ExactBounds(lower, upper, (lower + upper) / 2)
-    guesses = bezier.guesses(INTERPOLANTS[recipe.interpolation], recipe.estimates, float)
+    guesses = bezier.guesses(INTERPOLANTS[options.interpolation], options.estimates, float)
     return ExactBounds(lower, upper, lower + Fraction(bezier.excess(guesses, point)))

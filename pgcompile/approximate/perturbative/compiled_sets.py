@@ -10,6 +10,9 @@ from pgcompile.approximate.bounds import SMALLEST_DOUBLE, UNIT_ROUNDOFF
 from pgcompile.approximate.perturbative.exact_bounds import ExactBounds
 from pgcompile.approximate.perturbative.problems.problem import Events, Side
 from pgcompile.logic.expression import checked_expression, compile_checked
+from pgcompile.system.evaluate.questions import RELIABILITY, UNRELIABILITY
+from pgcompile.system.inputs.rows import Rows
+from pgcompile.system.system import outcomes_of
 
 
 class CompiledSets:
@@ -42,17 +45,14 @@ class _CompiledSide:
     def enclose(self, chances: Sequence[Fraction]) -> tuple[Fraction, Fraction]:
         """No more than the probability that a clause holds, and no less than that none does."""
         exact = [chances[component] for component in self._components]
-        floats = np.array(exact, dtype=np.float64)
-        holds = Fraction(self._system.reliability(floats))
-        fails = Fraction(self._system.unreliability(floats))
-        # Nothing is subtracted, and each monomial meets each product and each sum at most once.
+        weights = np.array([float(w) for x in exact for w in (x, 1 - x)])
+        outcomes, rows = outcomes_of(self._system), Rows(weights[None])
+        holds, fails = (Fraction(outcomes.terms(q, rows)[0]) for q in (RELIABILITY, UNRELIABILITY))
+        # Nothing is subtracted, and a monomial meets each weight, product and sum at most once.
         # Dividing by the total doubles that error, and the last factor covers its higher orders.
-        roundings = 2 * (2 * self._system.circuit.size + len(exact) + 4) * 2
-        relative = roundings * Fraction(UNIT_ROUNDOFF)
-        # No slope is above 1, which bounds the effect of probabilities that are not floats.
-        absolute = sum(abs(x - Fraction(float(x))) for x in exact)
-        # Any product may underflow.
-        absolute += roundings * Fraction(SMALLEST_DOUBLE)
+        roundings = 2 * (2 * self._system.circuit.size + 2 * len(exact) + 4) * 2
+        # Any weight or product may underflow.
+        relative, absolute = (roundings * Fraction(x) for x in (UNIT_ROUNDOFF, SMALLEST_DOUBLE))
         lower = max(holds * (1 - relative), 1 - fails * (1 + relative)) - absolute
         upper = min(fails * (1 + relative), 1 - holds * (1 - relative)) + absolute
         return lower, upper

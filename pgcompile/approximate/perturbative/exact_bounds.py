@@ -19,14 +19,21 @@ class ExactBounds:
         lower, upper = max(self.lower, Fraction(0)), min(self.upper, Fraction(1))
         return ExactBounds(lower, upper, min(max(self.estimate, lower), upper))
 
-    def rounded(self, strict: bool) -> Bounds:
-        """Each end is the nearest float on its safe side."""
-        lower, upper = float(self.lower), float(self.upper)
-        if lower > self.lower:
-            lower = math.nextafter(lower, -math.inf)
-        if upper < self.upper:
-            upper = math.nextafter(upper, math.inf)
-        return Bounds(lower, upper, min(max(float(self.estimate), lower), upper), strict)
+    def rounded(self, strict: bool, unreliability: bool = False) -> Bounds:
+        """Each end is the nearest float on its safe side. `unreliability` bounds 1 - the value."""
+        own = _outward(self.lower, self.upper, self.estimate)
+        other = _outward(1 - self.upper, 1 - self.lower, 1 - self.estimate)
+        asked, (least, most, estimate) = (other, own) if unreliability else (own, other)
+        return Bounds(*asked, strict).with_complements(most, least, estimate)
+
+
+def _outward(least: Fraction, most: Fraction, estimate: Fraction) -> tuple[float, float, float]:
+    lower, upper = float(least), float(most)
+    if lower > least:
+        lower = math.nextafter(lower, -math.inf)
+    if upper < most:
+        upper = math.nextafter(upper, math.inf)
+    return lower, upper, min(max(float(estimate), lower), upper)
 
 
 def intersection(parts: Sequence[ExactBounds]) -> ExactBounds:

@@ -19,7 +19,7 @@ from pgcompile.approximate.perturbative.arguments import (
     checked_direction,
     exact_rows,
 )
-from pgcompile.approximate.perturbative.bounder import TIGHTEST, Bounder, Recipe, whole_side
+from pgcompile.approximate.perturbative.bounder import TIGHTEST, Bounder, QueryOptions, whole_side
 from pgcompile.approximate.perturbative.compiled_sets import CompiledSets
 from pgcompile.approximate.perturbative.exact_bounds import weighted_sum
 from pgcompile.approximate.perturbative.problems.problem import Events, Side
@@ -47,9 +47,9 @@ class Coefficients(NamedTuple):
 class Expansion:
     """The two truncated series of a problem. It comes from `perturbative_expansion`.
 
-    Each query takes `probabilities` as a `System` does. Fractions and Decimals stay exact. A System
-    or a graph brings its own, which are the default. The limits that the expansion was given hold
-    for each query anew.
+    Each query takes `probabilities` as a `System` does, and rounds none of them. A System or a
+    graph brings its own, which are the default. The limits that the expansion was given hold for
+    each query anew.
     """
 
     def __init__(
@@ -118,12 +118,14 @@ class Expansion:
         ['1/5', '19/21', '58/105']
         """
         self._need_monotone("coefficients")
-        recipe, bezier = self._recipe("polynomial", interpolation, estimates), self._bezier
+        options, bezier = self._options("polynomial", interpolation, estimates), self._bezier
         lower, upper = bezier.lowest(), bezier.highest()
         estimate: list[Any] = [(low + high) / 2 for low, high in zip(lower, upper, strict=True)]
         if gap := bezier.gap:
             interpolant = INTERPOLANTS[interpolation]
-            estimate[gap.start : gap.stop] = bezier.guesses(interpolant, recipe.estimates, Fraction)
+            estimate[gap.start : gap.stop] = bezier.guesses(
+                interpolant, options.estimates, Fraction
+            )
         return Coefficients(tuple(lower), tuple(upper), tuple(estimate))
 
     def sample_coefficients(
@@ -157,6 +159,7 @@ class Expansion:
         decomposition: str = "polynomial",
         interpolation: str = "linear",
         estimates: Mapping[int, float] | None = None,
+        unreliability: bool = False,
     ) -> Any:
         """Bounds on the probability that the problem holds, and an estimate between them.
 
@@ -176,6 +179,8 @@ class Expansion:
         estimates : mapping from level to coefficient, optional
             Values for the interpolant to pass through, under equal probabilities. They do not
             change the bounds.
+        unreliability : bool
+            Bound the probability that the problem does not hold, however small it is.
 
         Examples
         --------
@@ -185,24 +190,26 @@ class Expansion:
         >>> round(bounds.lower, 3), round(bounds.estimate, 3), round(bounds.upper, 3), bounds.strict
         (0.213, 0.288, 0.413, True)
         """
-        recipe = self._recipe(decomposition, interpolation, estimates)
+        options = self._options(decomposition, interpolation, estimates)
         rows, batch = exact_rows(self._components, self._probabilities, probabilities)
-        if recipe.estimates:
+        if options.estimates:
             self._need_monotone("estimates")
             if any(len(set(row)) > 1 for row in rows):
                 raise InvalidInput("estimates of coefficients need one probability for all events")
         with self._allowance.budget(SMALLER) as budget:
-            found = [self._bounder.enclose(row, recipe, budget) for row in rows]
-        results = [exact.rounded(self._problem.exhaustive) for exact in found]
+            found = [self._bounder.enclose(row, options, budget) for row in rows]
+        results = [exact.rounded(self._problem.exhaustive, unreliability) for exact in found]
         return results if batch else results[0]
 
-    def compiled_bounds(self, probabilities: Any = None, *, max_sets: Any = None) -> Any:
+    def compiled_bounds(
+        self, probabilities: Any = None, *, max_sets: Any = None, unreliability: bool = False
+    ) -> Any:
         """Bounds that are `strict` even for sampled sets, and often tighter than `bounds`.
 
         The probability that one of `struts` occurs is a lower bound, and the probability that
         none of `cuts` fails an upper one. The first call compiles both, which is at worst
         exponential in their number. `max_sets`, one number or (for struts, for cuts), keeps only
-        the smallest. The estimate is the middle.
+        the smallest. The estimate is the middle. `unreliability` is as for `bounds`.
 
         Examples
         --------
@@ -215,10 +222,10 @@ class Expansion:
         """
         caps = checked_caps(max_sets, "max_sets")
         if whole_side(self._bounder.sides) is not None:
-            return self.bounds(probabilities)
+            return self.bounds(probabilities, unreliability=unreliability)
         rows, batch = exact_rows(self._components, self._probabilities, probabilities)
         compiled = self._compiled(caps)
-        results = [compiled.enclose(row).rounded(strict=True) for row in rows]
+        results = [compiled.enclose(row).rounded(True, unreliability) for row in rows]
         return results if batch else results[0]
 
     def sensitivity(
@@ -241,11 +248,11 @@ class Expansion:
         >>> pg.perturbative_expansion([[1, 2], [3]], depth=2).sensitivity({1: 1, 3: -1}, 0.5).lower
         -0.5
         """
-        recipe = self._recipe(decomposition, interpolation, None)
+        options = self._options(decomposition, interpolation, None)
         rates = checked_direction(self._components, direction)
         rows, batch = exact_rows(self._components, self._probabilities, probabilities)
         with self._allowance.budget(SMALLER) as budget:
-            results = [self._slope(rates, row, recipe, budget) for row in rows]
+            results = [self._slope(rates, row, options, budget) for row in rows]
         return results if batch else results[0]
 
     def gradient(
@@ -263,12 +270,12 @@ class Expansion:
         >>> pg.perturbative_expansion([[1, 2], [3]], depth=2).gradient(0.5).tolist()
         [0.25, 0.25, 0.75]
         """
-        recipe, size = self._recipe(decomposition, interpolation, None), len(self._components)
+        options, size = self._options(decomposition, interpolation, None), len(self._components)
         rows, batch = exact_rows(self._components, self._probabilities, probabilities)
         advice = f"ask sensitivity for fewer components, or {SMALLER}"
         with self._allowance.budget(advice) as budget:
             slopes = [
-                self._slope({component: Fraction(1)}, row, recipe, budget).estimate
+                self._slope({component: Fraction(1)}, row, options, budget).estimate
                 for row in rows
                 for component in range(size)
             ]
@@ -340,16 +347,16 @@ class Expansion:
         return tuple(value if value is None else int(value) for value in known)
 
     def _slope(
-        self, rates: dict[int, Fraction], row: list[Fraction], recipe: Recipe, budget: Budget
+        self, rates: dict[int, Fraction], row: list[Fraction], options: QueryOptions, budget: Budget
     ) -> Bounds:
         derivative = self._bounder.derivative
-        parts = ((rate, derivative(row, index, recipe, budget)) for index, rate in rates.items())
+        parts = ((rate, derivative(row, index, options, budget)) for index, rate in rates.items())
         return weighted_sum(parts).rounded(self._problem.exhaustive)
 
-    def _recipe(self, decomposition: Any, interpolation: Any, estimates: Any) -> Recipe:
+    def _options(self, decomposition: Any, interpolation: Any, estimates: Any) -> QueryOptions:
         if not isinstance(estimates, Mapping | None):
             raise WrongType(f"estimates must map levels to coefficients, not be {estimates!r}")
-        return Recipe(
+        return QueryOptions(
             checked_choice(decomposition, "decomposition", [*DECOMPOSITIONS, TIGHTEST]),
             checked_choice(interpolation, "interpolation", INTERPOLANTS),
             {

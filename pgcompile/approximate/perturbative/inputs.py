@@ -32,6 +32,7 @@ from pgcompile.network.graph.edges import Probability, edge_values
 from pgcompile.network.graph.snapshot import Groups, node_values, snapshot_of
 from pgcompile.network.network import Network
 from pgcompile.system.compiled import components_of
+from pgcompile.system.inputs.chances import failing
 from pgcompile.system.inputs.components import Components
 from pgcompile.system.system import System
 
@@ -142,7 +143,10 @@ def _read(problem: Any, for_graphs: dict[str, Any], events: Any, budget: Budget)
     if isinstance(problem, System):
         if components_of(problem).negated:
             raise InvalidInput("this system negates events: pass its clauses instead")
-        return SystemProblem(problem), components_of(problem), problem.probabilities
+        # The smaller weight has the digits.
+        weights = zip(problem.probabilities.tolist(), problem.failures.tolist(), strict=True)
+        stated = [works if works <= fails else failing(fails) for works, fails in weights]
+        return SystemProblem(problem), components_of(problem), np.array(stated, dtype=object)
     if callable(problem):
         return _function(problem, events, budget)
     if not isinstance(problem, Iterable):

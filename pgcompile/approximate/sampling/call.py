@@ -1,6 +1,5 @@
 """estimate_reliability."""
 
-import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
@@ -17,10 +16,10 @@ from pgcompile._base.limits import Budget
 from pgcompile._base.progress import Progress
 from pgcompile._base.workers import Broadcast, run_chunks, worker_count
 from pgcompile.approximate.reduction import reduced
-from pgcompile.approximate.sampling.estimate import Estimate
+from pgcompile.approximate.sampling.estimate import Estimate, complement
 from pgcompile.approximate.sampling.intervals import clopper_pearson, student
 from pgcompile.approximate.sampling.overlooked import chance_of_any, overlooked_sets
-from pgcompile.approximate.sampling.samples import Lanes
+from pgcompile.approximate.sampling.samples import PlainSampler
 from pgcompile.approximate.sampling.splitting import (
     AIMED_SHARE,
     PILOT_TRIALS,
@@ -33,12 +32,18 @@ from pgcompile.approximate.two_terminal import TwoTerminal
 from pgcompile.errors import InvalidInput, TimeLimitExceeded, WrongType
 from pgcompile.network.graph.edges import Probability
 from pgcompile.network.graph.snapshot import Groups, take_snapshot
+from pgcompile.system.evaluate.questions import (
+    LEAST_NORMAL,
+    RELIABILITY,
+    UNRELIABILITY,
+    warn_of_underflow,
+)
 
 METHODS = ("auto", "plain", "splitting")
-PILOT_WORLDS = 4096
+PILOT_SAMPLES = 4096
 # An outcome that the pilot sees less often is left to splitting.
 RARE_SHARE = 0.002
-# The worlds of a chunk of plain sampling times the edges. A chunk takes some tens of milliseconds.
+# The samples of a chunk of plain sampling times the edges. A chunk takes some tens of milliseconds.
 CHUNK_WORK = 1 << 25
 # Splitting needs enough replicates for their mean to be near normal, and enough trials in each.
 FEWEST_REPLICATES = 32
@@ -120,21 +125,23 @@ def estimate_reliability(
     worker_count(threads, executor)
     with Budget(time_limit, None, progress) as budget:
         snapshot = take_snapshot(G, probability, node_probability, groups)
-        pair = TwoTerminal.of(
+        graph = TwoTerminal.of(
             snapshot.graph, snapshot.number(source, "source"), snapshot.number(target, "target")
         )
-        if (certain := pair.certain_reliability()) is not None:
+        if (certain := graph.certain_reliability()) is not None:
             value = 1 - certain if unreliability else certain
             return Estimate(value, (value, value), float(confidence), 0.0, 0, "exact")
         budget.begin("preparing")
         workers = {"threads": threads, "executor": executor}
-        estimator = _Estimator(reduced(pair, budget), float(confidence), generator, workers, budget)
+        estimator = _Estimator(
+            reduced(graph, budget), float(confidence), generator, workers, budget
+        )
         return estimator.run(method, int(samples), bool(unreliability))
 
 
 @dataclass
 class _Estimator:
-    _pair: TwoTerminal
+    _graph: TwoTerminal
     _confidence: float
     _generator: np.random.Generator
     _workers: dict[str, Any]
@@ -146,16 +153,16 @@ class _Estimator:
 
     def run(self, method: str, samples: int, unreliability: bool) -> Estimate:
         if method != "plain":
-            pilot = _count_joined(self._pair, (self._seed(), PILOT_WORLDS), self._budget)
-            share = pilot / PILOT_WORLDS
+            pilot = _count_joined(self._graph, (self._seed(), PILOT_SAMPLES), self._budget)
+            share = pilot / PILOT_SAMPLES
             if method == "splitting" or min(share, 1 - share) < RARE_SHARE:
                 return self._split(samples, share < 0.5, unreliability)
         return self._plain(samples, unreliability)
 
     def _plain(self, samples: int, unreliability: bool) -> Estimate:
-        size = 64 * max(1, CHUNK_WORK // (64 * (len(self._pair) + 16)))
+        size = 64 * max(1, CHUNK_WORK // (64 * (len(self._graph) + 16)))
         sizes = (min(size, samples - done) for done in range(0, samples, size))
-        counts = self._gather(_count_joined, self._pair, sizes, -(-samples // size), 1)
+        counts = self._gather(_count_joined, self._graph, sizes, -(-samples // size), 1)
         samples = min(samples, size * len(counts))
         hits = samples - sum(counts) if unreliability else sum(counts)
         misses = samples - hits
@@ -164,42 +171,43 @@ class _Estimator:
         return Estimate(hits / samples, interval, self._confidence, error, samples, "plain")
 
     def _split(self, samples: int, rare_works: bool, unreliability: bool) -> Estimate:
-        pair, budget, started = self._pair, self._budget, monotonic()
-        pilot = run_pilot(pair, rare_works, self._seed(), budget)
+        graph, budget, started = self._graph, self._budget, monotonic()
+        pilot = run_pilot(graph, rare_works, self._seed(), budget)
         pilot_seconds = monotonic() - started
-        sets = overlooked_sets(pair, rare_works, pilot, budget)
-        known = chance_of_any(sets, rare_chances(pair, rare_works), budget) if sets else 0.0
+        sets = overlooked_sets(graph, rare_works, pilot, budget)
+        known = chance_of_any(sets, rare_chances(graph, rare_works), budget) if sets else 0.0
         trials = self._trials(samples, len(pilot), pilot_seconds)
         count = max(FEWEST_REPLICATES, samples // (trials * len(pilot)))
-        runs, sizes = Runs(pair, rare_works, list(pilot), sets), (trials for _ in range(count))
+        runs, sizes = Runs(graph, rare_works, list(pilot), sets), (trials for _ in range(count))
         wholes, rests = np.array(self._gather(replicate, runs, sizes, count, FEWEST_REPLICATES)).T
         rest, error, (low, high) = student(rests, self._tail)
         mean = min(1.0, known + rest)
         low, high = min(mean, known + max(0.0, low)), known + high
         if sets:
-            # The sets may fill nearly every world. Allow for a rest that too few worlds show.
-            worlds = AIMED_SHARE * trials * len(rests)
-            high -= float(wholes.mean()) * log(self._tail) / worlds
+            # The sets may fill nearly every sample. Allow for a rest that too few samples show.
+            seen = AIMED_SHARE * trials * len(rests)
+            high -= float(wholes.mean()) * log(self._tail) / seen
             low *= 1 - ROUNDING
             high *= 1 + ROUNDING
         # The outcome is possible, even if its probability is too small for a double.
-        high = min(1.0, max(high, sys.float_info.min))
-        if rare_works == unreliability:
-            mean, low, high = 1 - mean, 1 - high, 1 - low
-            # Rounding near 1 can be wider than the interval.
-            low, high = float(np.nextafter(low, 0)), float(np.nextafter(high, 1))
+        high = min(1.0, max(high, LEAST_NORMAL))
         samples = len(rests) * trials * len(pilot)
-        return Estimate(mean, (low, high), self._confidence, error, samples, "splitting")
+        rare = Estimate(mean, (low, high), self._confidence, error, samples, "splitting")
+        if rare_works == unreliability:
+            return complement(rare)
+        if mean < LEAST_NORMAL:
+            warn_of_underflow(UNRELIABILITY if unreliability else RELIABILITY)
+        return rare
 
-    def _trials(self, samples: int, tilts: int, pilot_seconds: float) -> int:
-        """The trials of one run at each tilt."""
+    def _trials(self, samples: int, levels: int, pilot_seconds: float) -> int:
+        """The trials of one run at each level."""
         # A time limit must leave room for the fewest runs. The pilot shows what one costs.
         rate = PILOT_TRIALS / max(pilot_seconds, 1e-3)
         in_time = TIME_SHARE * rate * self._budget.seconds_left() / FEWEST_REPLICATES
         most = int(min(MOST_TRIALS, in_time))
-        # The variance of a run grows with its steps, so a long one needs more trials.
-        fewest = max(FEWEST_TRIALS, 8 * tilts)
-        return max(fewest, min(most, samples // (FEWEST_REPLICATES * tilts)))
+        # The variance of a run grows with its levels, so a long one needs more trials.
+        fewest = max(FEWEST_TRIALS, 8 * levels)
+        return max(fewest, min(most, samples // (FEWEST_REPLICATES * levels)))
 
     def _gather(
         self, work: Callable[..., Any], shared: Any, sizes: Iterable[int], count: int, fewest: int
@@ -224,9 +232,9 @@ class _Estimator:
         return int(self._generator.integers(1 << 64, dtype=np.uint64))
 
 
-def _count_joined(pair: TwoTerminal, chunk: tuple[int, int], budget: Budget) -> int:
-    seed, worlds = chunk
-    return Lanes(pair, seed, budget).count_joined(worlds)
+def _count_joined(graph: TwoTerminal, chunk: tuple[int, int], budget: Budget) -> int:
+    seed, samples = chunk
+    return PlainSampler(graph, seed, budget).count_joined(samples)
 
 
 def _check_numbers(samples: Any, confidence: Any) -> None:

@@ -1,12 +1,14 @@
 """The result of sampling."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from math import nextafter
 
 from pgcompile._base.display import table
+from pgcompile.approximate.bounds import KeepsComplements
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Estimate(KeepsComplements):
     """A Monte Carlo estimate. Its `interval` is no bound: it misses the true value now and then."""
 
     estimate: float
@@ -20,18 +22,28 @@ class Estimate:
         return self.estimate
 
     def __repr__(self) -> str:
-        low, high = self.interval
+        low, high, estimate = self._shown((*self.interval, self.estimate), ".10g")
         return (
-            f"<Estimate: {self.estimate:.10g}, {100 * self.confidence:g}% interval {low:.10g} to "
-            f"{high:.10g}, {self.samples:,} samples, {self.method}>"
+            f"<Estimate: {estimate}, {100 * self.confidence:g}% interval {low} to {high}, "
+            f"{self.samples:,} samples, {self.method}>"
         )
 
     def _repr_html_(self) -> str:
+        low, high, estimate = self._shown((*self.interval, self.estimate), "")
         rows: dict[str, str | float] = {
-            "estimate": self.estimate,
-            f"{100 * self.confidence:g}% interval": " to ".join(map(str, self.interval)),
+            "estimate": estimate,
+            f"{100 * self.confidence:g}% interval": f"{low} to {high}",
             "standard error": self.standard_error,
             "samples": self.samples,
             "method": self.method,
         }
         return table("Estimate", rows)
+
+
+def complement(rare: Estimate) -> Estimate:
+    """The estimate of the other outcome."""
+    low, high = rare.interval
+    # Rounding near 1 can be wider than the interval.
+    interval = nextafter(1 - high, 0), nextafter(1 - low, 1)
+    common = replace(rare, estimate=1 - rare.estimate, interval=interval)
+    return common.with_complements(high, low, rare.estimate)

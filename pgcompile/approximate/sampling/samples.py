@@ -1,85 +1,74 @@
 # distutils: language = c++
 # cython: infer_types=True
-"""Search random worlds: states of all the components, each drawn only when a search meets it."""
+"""Search random samples. A component's state is drawn only when a search meets it."""
+
+from typing import TYPE_CHECKING
 
 import cython
 from cython.cimports.libc.stdint import uint8_t, uint64_t
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.bits import count_bits
 from cython.cimports.pgcompile._base.limits import Budget
-from cython.cimports.pgcompile._base.views import FloatView, IntView
+from cython.cimports.pgcompile._base.views import IntView
 from cython.cimports.pgcompile.approximate.splitmix import random_bits, uniform
 
 from pgcompile._base.arrays import Floats, Ints
 from pgcompile.approximate.two_terminal import TwoTerminal
 
+if TYPE_CHECKING:
+    from cython.cimports.pgcompile.approximate.sampling.samples import (
+        COMMON,
+        RARE,
+        UNKNOWN,
+        HalfSearch,
+        Sample,
+    )
+
 LANES = cython.declare(cython.int, 64)
 ALL_LANES = cython.declare(uint64_t, 0xFFFFFFFFFFFFFFFF)
-UNKNOWN = cython.declare(uint8_t, 0)
-COMMON = cython.declare(uint8_t, 1)
-RARE = cython.declare(uint8_t, 2)
 
 
 @cython.cclass
-class Searcher:
+class Sampler:
     """The graph, and a place in the sequence of random numbers."""
 
-    budget: Budget
-    source: cython.int
-    target: cython.int
-    first: IntView
-    heads: IntView
-    edges: IntView
-    first_guard: IntView
-    guards: IntView
-    counter: uint64_t
-
-    def __init__(self, pair: TwoTerminal, seed: int, budget: Budget) -> None:
+    def __init__(self, graph: TwoTerminal, seed: int, budget: Budget) -> None:
         self.budget = budget
-        self.source, self.target = pair.source, pair.target
-        self.first, self.heads, self.edges = pair.forward
-        self.first_guard, self.guards = pair.first_guard, pair.guards
+        self.source, self.target = graph.source, graph.target
+        self.forward = graph.forward
+        self.first_guard, self.guards = graph.first_guard, graph.guards
         self.counter = seed
 
 
 @cython.final
 @cython.cclass
-class Lanes(Searcher):
-    """Plain sampling of 64 worlds at once, one in each bit of a word."""
+class PlainSampler(Sampler):
+    """Plain sampling of 64 samples at once, one in each *lane*, which is a bit of a word."""
 
-    probabilities: FloatView
-    works: vector[uint64_t]
-    drawn: vector[uint8_t]
-    reached: vector[uint64_t]
-    waiting: vector[uint8_t]
-    # No vertex waits outside this range, but those that the current sweep is yet to pass.
-    lowest: cython.int
-    highest: cython.int
+    def __init__(self, graph: TwoTerminal, seed: int, budget: Budget) -> None:
+        super().__init__(graph, seed, budget)
+        self.probabilities = graph.probabilities
+        self.works = vector[uint64_t](len(graph.probabilities))
+        self.drawn = vector[uint8_t](self.works.size())
+        self.reached = vector[uint64_t](cython.cast(cython.size_t, graph.vertices))
+        self.waiting = vector[uint8_t](self.reached.size())
+        # No vertex waits outside this range, but those that the current sweep is yet to pass.
+        self.lowest = self.highest = 0
 
-    def __init__(self, pair: TwoTerminal, seed: int, budget: Budget) -> None:
-        super().__init__(pair, seed, budget)
-        self.probabilities = pair.probabilities
-        self.works.resize(len(pair.probabilities))
-        self.reached.resize(pair.vertices)
-        self.waiting.resize(pair.vertices)
-
-    def count_joined(self, worlds: cython.longlong) -> int:
-        """In how many of so many worlds the source reaches the target."""
+    def count_joined(self, samples: cython.longlong) -> int:
+        """In how many of so many samples the source reaches the target."""
         count: cython.longlong = 0
         with cython.nogil:
-            while worlds > 0:
-                self._spread(ALL_LANES >> max(0, LANES - worlds))
+            while samples > 0:
+                self._search(ALL_LANES >> max(0, LANES - samples))
                 count += count_bits(self.reached[self.target])
-                worlds -= LANES
+                samples -= LANES
         return count
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _spread(self, lanes: uint64_t) -> cython.int:
-        """A vertex waits for a visit whenever more worlds have reached it.
+    def _search(self, lanes: uint64_t) -> cython.int:
+        """A vertex waits for a visit whenever more samples have reached it.
 
-        Sweeps away from the source and back take turns, so that the worlds travel together.
+        Sweeps away from the source and back take turns, so that the samples travel together.
         """
         self.drawn.assign(self.works.size(), False)
         self.reached.assign(self.reached.size(), 0)
@@ -99,40 +88,32 @@ class Lanes(Searcher):
                 self._visit(vertex)
         return 0
 
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _visit(self, vertex: cython.int) -> cython.int:
+    def _visit(self, vertex: cython.int) -> None:
         if not self.waiting[vertex]:
-            return 0
+            return
         self.waiting[vertex] = False
         lanes: uint64_t = self.reached[vertex] & ~self.reached[self.target]
-        for arc in range(self.first[vertex], self.first[vertex + 1]):
-            head: cython.int = self.heads[arc]
-            news: uint64_t = lanes & ~self.reached[head]
-            if news == 0:
+        neighbours = self.forward.neighbours.data()
+        for arc in range(self.forward.first[vertex], self.forward.first[vertex + 1]):
+            head: cython.int = neighbours[arc].vertex
+            arriving: uint64_t = lanes & ~self.reached[head]
+            if arriving == 0:
                 continue
-            edge: cython.int = self.edges[arc]
+            edge: cython.int = neighbours[arc].edge
             for index in range(self.first_guard[edge], self.first_guard[edge + 1]):
                 guard: cython.int = self.guards[index]
                 if not self.drawn[guard]:
                     self.drawn[guard] = True
                     self.works[guard] = self._draw(self.probabilities[guard])
-                news &= self.works[guard]
-            self.reached[head] |= news
-            if news:
+                arriving &= self.works[guard]
+            self.reached[head] |= arriving
+            if arriving:
                 self.waiting[head] = True
                 if head < vertex:
                     self.lowest = min(self.lowest, head)
                 else:
                     self.highest = max(self.highest, head)
-        return 0
 
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _draw(self, probability: cython.double) -> uint64_t:
         """Compare 64 uniform numbers with `probability`, a binary digit at a time."""
         below: uint64_t = 0
@@ -152,91 +133,79 @@ class Lanes(Searcher):
 
 @cython.final
 @cython.cclass
-class Population(Searcher):
-    """Worlds with the rare outcome, followed while the components' rare states grow rarer.
+class Population(Sampler):
+    """Samples with the rare outcome, followed while the components' rare states grow rarer.
 
-    The rare outcome and the rare state are both "fails", or both "works". A world is stored as the
+    The rare outcome and the rare state are both "fails", or both "works". A sample is stored as the
     states that its search met, which prove its outcome. The others are independent of that outcome,
-    so they are drawn afresh at each step. That makes the copies of a world drift apart.
+    so they are drawn afresh at each level. That makes the copies of a sample drift apart.
     """
 
-    rare_works: cython.bint
-    first_back: IntView
-    heads_back: IntView
-    edges_back: IntView
-    # The probability of each component's rare state: in the stored worlds, and in the next ones.
-    before: FloatView
-    after: FloatView
-    # A stored state is twice the component, plus one if it is rare.
-    worlds: vector[vector[cython.int]]
-    survivors: vector[vector[cython.int]]
-    claimed: cython.longlong
-    state: vector[uint8_t]
-    met: vector[cython.int]
-    # The last search to meet each component, and the last search and side to reach each vertex.
-    met_in: vector[uint64_t]
-    reached_in: vector[uint64_t]
-    search: uint64_t
-    stacks: vector[vector[cython.int]]
-
-    def __init__(self, pair: TwoTerminal, rare_works: bool, seed: int, budget: Budget) -> None:
-        super().__init__(pair, seed, budget)
+    def __init__(self, graph: TwoTerminal, rare_works: bool, seed: int, budget: Budget) -> None:
+        super().__init__(graph, seed, budget)
         self.rare_works = rare_works
-        self.first_back, self.heads_back, self.edges_back = pair.backward
-        self.before = pair.probabilities
-        self.worlds.resize(1)
-        self.state.resize(len(pair.probabilities))
-        self.met_in.resize(len(pair.probabilities))
-        self.reached_in.resize(pair.vertices)
-        self.stacks.resize(2)
+        # The probability of each component's rare state: in the stored samples, and in the next.
+        self.before = self.after = graph.probabilities
+        # A sample lists twice each component that it met, plus one if its state is rare.
+        self.samples = vector[Sample](1)
+        self.survivors = vector[Sample]()
+        self.met = vector[cython.int]()
+        self.state = vector[uint8_t](len(graph.probabilities))
+        # The last search to meet each component, and the last search and side to reach each vertex.
+        self.met_in = vector[uint64_t](self.state.size())
+        self.reached_in = vector[uint64_t](cython.cast(cython.size_t, graph.vertices))
+        self.search = self.claimed = 0
+        self.backward = graph.backward
+        self.halves = vector[HalfSearch](2)
+        for side in range(2):
+            adjacency = self.backward if side else self.forward
+            self.halves[side].first = adjacency.first.data()
+            self.halves[side].neighbours = adjacency.neighbours.data()
 
     def advance(self, rare: Floats, trials: cython.int, fewest: cython.int) -> int:
-        """Take `trials` copies of the worlds to the probabilities `rare`, and count the survivors.
+        """Take `trials` copies of the samples to the probabilities `rare`, and count the survivors.
 
-        They replace the worlds, unless there are fewer than `fewest`, which is at least 1.
+        They replace the samples, unless there are fewer than `fewest`, which is at least 1.
         """
         self.after = rare
         self.survivors.clear()
         size: cython.longlong = 0
         with cython.nogil:
-            # Each world gets an equal share of the trials, and those left over go to a random run.
-            start: cython.size_t = cython.cast(cython.size_t, self._uniform() * self.worlds.size())
+            # Each sample gets an equal share of the trials, and those left over go to a random run.
+            start: cython.size_t = cython.cast(cython.size_t, self._uniform() * self.samples.size())
             for trial in range(trials):
-                if self._survives(
-                    cython.address(self.worlds[(start + trial) % self.worlds.size()])
-                ):
+                if self._survives(self.samples.data() + (start + trial) % self.samples.size()):
                     size += self.met.size() * cython.sizeof(cython.int)
                     self.budget.claim(self.met.size() * cython.sizeof(cython.int))
                     self.survivors.push_back(self.met)
         count = self.survivors.size()
         if count >= fewest:
-            self.worlds.swap(self.survivors)
+            self.samples.swap(self.survivors)
             self.before = self.after
             size, self.claimed = self.claimed, size
         self.budget.release(size)
         return count
 
     def share_without(self, sets: list[Ints]) -> float:
-        """The share of the worlds in which none of the `sets` of components is wholly rare."""
+        """The share of the samples in which none of the `sets` of components is wholly rare."""
         count: cython.longlong = 0
-        for index in range(self.worlds.size()):
+        for index in range(self.samples.size()):
             self.state.assign(self.state.size(), UNKNOWN)
-            world: cython.pointer[vector[cython.int]] = cython.address(self.worlds[index])
-            for stored in world[0]:
+            sample = cython.address(self.samples[index])
+            for stored in sample[0]:
                 self.state[stored >> 1] = RARE if stored & 1 else COMMON
             count += 1
             for members in sets:
                 if self._are_rare(members):
                     count -= 1
                     break
-            self.budget.poll(world.size() + 64 * len(sets))
+            self.budget.poll(sample.size() + 64 * len(sets))
         self.state.assign(self.state.size(), UNKNOWN)
-        return count / cython.cast(cython.double, self.worlds.size())
+        return count / cython.cast(cython.double, self.samples.size())
 
     def close(self) -> None:
         self.budget.release(self.claimed)
 
-    @cython.cfunc
     def _are_rare(self, members: IntView) -> cython.bint:
         for index in range(members.shape[0]):
             guard: cython.int = members[index]
@@ -246,66 +215,50 @@ class Population(Searcher):
                 return False
         return True
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _survives(self, world: cython.pointer[vector[cython.int]]) -> cython.int:
-        for stored in world[0]:
+    def _survives(self, sample: cython.pointer[Sample]) -> cython.int:
+        for stored in sample[0]:
             guard: cython.int = stored >> 1
             stays: cython.bint = (stored & 1) and (
                 self._uniform() * self.before[guard] < self.after[guard]
             )
             self.state[guard] = RARE if stays else COMMON
         joined: cython.bint = self._is_joined()
-        for stored in world[0]:
+        for stored in sample[0]:
             self.state[stored >> 1] = UNKNOWN
         for stored in self.met:
             self.state[stored >> 1] = UNKNOWN
         self.budget.poll(8 + 4 * self.met.size())
         return joined == self.rare_works
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
     def _is_joined(self) -> cython.int:
         """Depth first from both ends in turn, so a cut costs about twice its smaller side."""
         self.search += 2
         self.met.clear()
-        self.stacks[0].assign(1, self.source)
-        self.stacks[1].assign(1, self.target)
+        self.halves[0].stack.assign(1, self.source)
+        self.halves[1].stack.assign(1, self.target)
         self.reached_in[self.source] = self.search
         self.reached_in[self.target] = self.search + 1
         side: cython.int = 0
-        while not (self.stacks[0].empty() or self.stacks[1].empty()):
-            if self._step(side):
+        while not (self.halves[0].stack.empty() or self.halves[1].stack.empty()):
+            if self._visit(side):
                 return True
             side ^= 1
         return False
 
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _step(self, side: cython.int) -> cython.int:
+    def _visit(self, side: cython.int) -> cython.int:
         """Visit one vertex. Return whether it leads to one that the other side has reached."""
-        first = cython.address(self.first_back[0]) if side else cython.address(self.first[0])
-        heads = cython.address(self.heads_back[0]) if side else cython.address(self.heads[0])
-        edges = cython.address(self.edges_back[0]) if side else cython.address(self.edges[0])
-        vertex: cython.int = self.stacks[side].back()
-        self.stacks[side].pop_back()
-        for arc in range(first[vertex], first[vertex + 1]):
-            head: cython.int = heads[arc]
-            if self.reached_in[head] != self.search + side and self._works(edges[arc]):
+        half = cython.address(self.halves[side])
+        vertex: cython.int = half.stack.back()
+        half.stack.pop_back()
+        for arc in range(half.first[vertex], half.first[vertex + 1]):
+            head, edge = half.neighbours[arc].vertex, half.neighbours[arc].edge
+            if self.reached_in[head] != self.search + side and self._works(edge):
                 if self.reached_in[head] >= self.search:
                     return True
                 self.reached_in[head] = self.search + side
-                self.stacks[side].push_back(head)
+                half.stack.push_back(head)
         return False
 
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(-1)
     def _works(self, edge: cython.int) -> cython.int:
         for index in range(self.first_guard[edge], self.first_guard[edge + 1]):
             guard: cython.int = self.guards[index]
@@ -318,10 +271,6 @@ class Population(Searcher):
                 return False
         return True
 
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _uniform(self) -> cython.double:
         self.counter += 1
         return uniform(self.counter)

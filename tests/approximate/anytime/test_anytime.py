@@ -27,8 +27,8 @@ def steps_without_shortcut(graph, source, target, **options):
         patch.setattr(schedule, "_try_exact", lambda *_: (None, None))
         patch.setattr(methods, "FIRST_PRODUCTS", 2.0)
         patch.setattr(methods, "MORE_PRODUCTS", 2.0)
-        patch.setattr(methods, "PLANNING_WORK", 1.0)
-        patch.setattr(methods, "REPLANNING_WORK", 1.0)
+        patch.setattr(methods, "DECOMPOSING_WORK", 1.0)
+        patch.setattr(methods, "RETRYING_WORK", 1.0)
         patch.setattr(methods, "FIRST_SHARE", 0.1)
         return list(
             schedule.tighten(
@@ -159,7 +159,7 @@ def test_a_long_narrow_graph_is_compiled_before_any_other_method(monkeypatch):
 
 
 def test_a_large_graph_that_compiles_is_exact_whatever_epsilon(monkeypatch):
-    monkeypatch.setattr(schedule, "QUICKLY_PLANNED", 0)
+    monkeypatch.setattr(schedule, "QUICKLY_DECOMPOSED", 0)
     monkeypatch.setattr(schedule, "QUICK_REPORTS", 0)
     graph = lattice(8, 8)
     bounds = pg.reliability_bounds(graph, "0_0", "7_7", epsilon=10)

@@ -114,7 +114,7 @@ def test_the_logarithmic_decomposition():
     assert float(exact(values)) == pytest.approx(0.189594, abs=5e-7)
     truncator = Truncator(ClauseProblem(checked_expression(EXAMPLE)), (1, 1), (None, None))
     for curves in curves_through(values, "logarithmic"):
-        kappas = [truncator.one_side(side, curves.weights(side), Budget()).kappa for side in Side]
+        kappas = [truncator.one_side(side, curves.orders(side), Budget()).kappa for side in Side]
         assert (curves.degree, kappas) == (22, [4, 22 - 13])
 
 

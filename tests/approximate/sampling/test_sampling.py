@@ -68,7 +68,10 @@ def test_plain_sampling_that_sees_no_failure_still_has_an_interval():
 
 def test_an_outcome_too_rare_for_a_double_is_not_called_impossible(monkeypatch):
     monkeypatch.setattr("pgcompile.approximate.sampling.call.FEWEST_REPLICATES", 2)
-    found = pg.estimate_reliability(nx.path_graph(3), 0, 2, probability=1e-200, samples=1, seed=0)
+    with pytest.warns(UserWarning, match="underflowed.*log_reliability"):
+        found = pg.estimate_reliability(
+            nx.path_graph(3), 0, 2, probability=1e-200, samples=1, seed=0
+        )
     assert found.interval[0] == 0 < found.interval[1] < 1e-300
 
 

@@ -21,9 +21,9 @@ from pgcompile.approximate.perturbative.problems.problem import (
 from pgcompile.approximate.perturbative.problems.search import HittingSearch, unbarred
 from pgcompile.errors import InvalidInput, WrongType
 
-# The spot check of monotonicity: how many chains of configurations, and how many steps on each.
+# The spot check of monotonicity: how many chains of growing sets, and how many sets on each.
 CHAINS = 8
-STEPS_A_CHAIN = 32
+SETS_A_CHAIN = 32
 
 
 class OracleProblem(Problem):
@@ -45,13 +45,13 @@ class OracleProblem(Problem):
 
         return works
 
-    def lightest(self, side: Side, weights: Ints, budget: Budget) -> Stream:
-        return iter(_Learner(self, side, weights, budget))
+    def minimal_sets(self, side: Side, orders: Ints, budget: Budget) -> Stream:
+        return iter(_Learner(self, side, orders, budget))
 
     def spot_check(self, budget: Budget) -> None:
         """Refuse a function that stops holding along one of a few chains of growing sets."""
         works, generator = self.oracle(budget), np.random.default_rng(0)
-        sizes = np.unique(np.linspace(0, self.size, STEPS_A_CHAIN + 1).astype(int))
+        sizes = np.unique(np.linspace(0, self.size, SETS_A_CHAIN + 1).astype(int))
         for _ in range(CHAINS):
             ranks, held = generator.permutation(self.size), None
             for occurs in ranks < sizes[:, None]:
@@ -70,8 +70,8 @@ class OracleProblem(Problem):
 class _Learner(HittingSearch):
     """Asks the function only when no blocker found so far will do."""
 
-    def __init__(self, problem: Problem, side: Side, weights: Ints, budget: Budget) -> None:
-        super().__init__(problem.suffices(side, budget), weights, budget)
+    def __init__(self, problem: Problem, side: Side, orders: Ints, budget: Budget) -> None:
+        super().__init__(problem.suffices(side, budget), orders, budget)
         self._blocks = problem.suffices(side.opposite, budget)
         self._learnt = Family([], budget)
 
@@ -79,8 +79,8 @@ class _Learner(HittingSearch):
         blocker = self._learnt.first_missed(taken)
         if blocker is None:
             # Barred events first: they add no branches.
-            order = np.concatenate([np.flatnonzero(barred), np.flatnonzero(~taken & ~barred)])
-            blocker = minimal_subset(self._blocks, len(taken), order)
+            ranking = np.concatenate([np.flatnonzero(barred), np.flatnonzero(~taken & ~barred)])
+            blocker = minimal_subset(self._blocks, len(taken), ranking)
             if blocker is None:
                 return None
             self._learnt.append(blocker)

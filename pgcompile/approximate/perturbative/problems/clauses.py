@@ -38,18 +38,18 @@ class ClauseProblem(Problem):
         family = Family(self.clauses, budget)
         return lambda occurs: family.first_missed(~occurs) is not None
 
-    def lightest(self, side: Side, weights: Ints, budget: Budget) -> Stream:
+    def minimal_sets(self, side: Side, orders: Ints, budget: Budget) -> Stream:
         if side is Side.STRUTS:
-            return iter(conditioned(self.clauses, weights, budget))
+            return iter(conditioned(self.clauses, orders, budget))
         # What is fixed for the cuts is fixed against the struts.
-        opposite = np.where(weights > 0, 1, -1 - weights).astype(np.int32)
+        opposite = np.where(orders > 0, 1, -1 - orders).astype(np.int32)
         struts = [events for _, events in conditioned(self.clauses, opposite, budget)]
-        return iter(_Transversals(Family(struts, budget), weights, budget))
+        return iter(_Transversals(Family(struts, budget), orders, budget))
 
 
 class _Transversals(HittingSearch):
-    def __init__(self, struts: Family, weights: Ints, budget: Budget) -> None:
-        super().__init__(lambda taken: struts.first_missed(taken) is None, weights, budget)
+    def __init__(self, struts: Family, orders: Ints, budget: Budget) -> None:
+        super().__init__(lambda taken: struts.first_missed(taken) is None, orders, budget)
         self._struts = struts
 
     def _blocker(self, taken: State, barred: State) -> list[int] | None:

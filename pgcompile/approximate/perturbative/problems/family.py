@@ -63,14 +63,14 @@ class Family:
         self._budget.poll((1 + operations) * (50 + len(self.sets) // 64))
 
 
-def conditioned(sets: Iterable[Events], weights: Ints, budget: Budget) -> list[tuple[int, Events]]:
-    """The minimal sets that remain when events are fixed, with their weights, lightest first."""
-    weight = weights.tolist()
-    weighed = {}
+def conditioned(sets: Iterable[Events], orders: Ints, budget: Budget) -> list[tuple[int, Events]]:
+    """The minimal sets that remain when events are fixed, with their orders, lowest first."""
+    order = orders.tolist()
+    set_orders = {}
     for events in sets:
         budget.poll(200 + 100 * len(events))
-        if all(weight[event] != NEVER for event in events):
-            rest = tuple(event for event in events if weight[event] != SURE)
-            weighed[rest] = sum(weight[event] for event in rest)
-    family = Family(sorted(weighed, key=weighed.__getitem__), budget)
-    return [(weighed[events], events) for events in family.minimal()]
+        if all(order[event] != NEVER for event in events):
+            rest = tuple(event for event in events if order[event] != SURE)
+            set_orders[rest] = sum(order[event] for event in rest)
+    family = Family(sorted(set_orders, key=set_orders.__getitem__), budget)
+    return [(set_orders[events], events) for events in family.minimal()]

@@ -20,7 +20,7 @@ from pgcompile.approximate.perturbative.problems.problem import (
     Stream,
     is_minimal,
 )
-from pgcompile.approximate.perturbative.problems.search import Frontier, HittingSearch, unbarred
+from pgcompile.approximate.perturbative.problems.search import HittingSearch, OpenList, unbarred
 from pgcompile.approximate.perturbative.problems.walks import Walks
 from pgcompile.network.graph.graph import Graph
 
@@ -51,10 +51,10 @@ class GraphProblem(Problem):
         walks = Walks(self._arcs, budget)
         return lambda occurs: walks.connects(occurs.view(np.uint8))
 
-    def lightest(self, side: Side, weights: Ints, budget: Budget) -> Stream:
+    def minimal_sets(self, side: Side, orders: Ints, budget: Budget) -> Stream:
         if side is Side.STRUTS:
-            return self._paths(weights, budget)
-        return iter(_Cuts(Walks(self._arcs, budget), self.suffices(side, budget), weights, budget))
+            return self._paths(orders, budget)
+        return iter(_Cuts(Walks(self._arcs, budget), self.suffices(side, budget), orders, budget))
 
     def sampler(self, side: Side, budget: Budget) -> Draw:
         walks = Walks(self._arcs, budget)
@@ -71,39 +71,41 @@ class GraphProblem(Problem):
 
         return path if side is Side.STRUTS else cut
 
-    def _paths(self, weights: Ints, budget: Budget) -> Stream:
+    def _paths(self, orders: Ints, budget: Budget) -> Stream:
         """A* search over the beginnings of paths, which are their events in the order taken."""
         walks, works = Walks(self._arcs, budget), self.oracle(budget)
-        weight, sure, seen = weights.tolist(), weights == SURE, set()
-        costs = np.where(weights == NEVER, np.inf, weights)
-        costs[self._groups] = np.where(weights[self._groups] == NEVER, np.inf, 0.0)
+        order, sure, seen = orders.tolist(), orders == SURE, set()
+        costs = np.where(orders == NEVER, np.inf, orders)
+        costs[self._groups] = np.where(orders[self._groups] == NEVER, np.inf, 0.0)
         # A simple path is minimal as long as each of its edges is an event of its own.
         shrinks = sure.any()
-        frontier: Frontier[tuple[int, array[int]]] = Frontier(budget)
-        frontier.push(0, (0, array("i")))
-        for floor, (spent, path) in frontier:
+        open_list: OpenList[tuple[int, array[int]]] = OpenList(budget)
+        open_list.push(0, (0, array("i")))
+        for floor, (spent, path) in open_list:
             yield floor, None
             occurs = sure.copy()
             occurs[np.asarray(path)[:-1]] = True
-            forced, steps = walks.steps(occurs.view(np.uint8), path[-1] if path else -1, costs)
+            forced, onward = walks.continuations(
+                occurs.view(np.uint8), path[-1] if path else -1, costs
+            )
             budget.release(path.itemsize * len(path))
             path.extend(forced)
-            if steps is None:
+            if onward is None:
                 events = tuple(sorted(path))
                 if events not in seen and (not shrinks or is_minimal(works, sure, events)):
                     seen.add(events)
                     yield floor, events
                 continue
-            spent += sum(weight[event] for event in forced)
-            for event, rest in steps.items():
-                longer, total = path + array("i", [event]), spent + weight[event]
+            spent += sum(order[event] for event in forced)
+            for event, rest in onward.items():
+                longer, total = path + array("i", [event]), spent + order[event]
                 budget.claim(longer.itemsize * len(longer))
-                frontier.push(total + int(rest), (total, longer))
+                open_list.push(total + int(rest), (total, longer))
 
 
 class _Cuts(HittingSearch):
-    def __init__(self, walks: Walks, suffices: Oracle, weights: Ints, budget: Budget) -> None:
-        super().__init__(suffices, weights, budget)
+    def __init__(self, walks: Walks, suffices: Oracle, orders: Ints, budget: Budget) -> None:
+        super().__init__(suffices, orders, budget)
         self._walks = walks
 
     def _enter(self, events: Events, barred: State) -> bool:

@@ -17,18 +17,19 @@ Events: TypeAlias = tuple[int, ...]
 # A flag for each event.
 State: TypeAlias = NDArray[np.bool_]
 Oracle: TypeAlias = Callable[[State], bool]
-# Pairs of a floor and perhaps a set. That set and all later ones weigh at least the floor.
+# Pairs of a lower bound and perhaps a set. That set and all later ones have at least that order.
 Stream: TypeAlias = Iterator[tuple[int, Events | None]]
 # Finds a minimal set that prefers cheap events, if there is any set.
 Draw: TypeAlias = Callable[[Floats], Events | None]
 
-# Weights are positive, but for events that are fixed for a side's sets or against them.
+# An event's *order* is the lowest power in the series of its probability, and a set's is the sum of
+# its events'. It is positive, but for events that are fixed for a side's sets or against them.
 SURE = 0
 NEVER = -1
 
 
 class Side(IntEnum):
-    """A strut is enough when its events occur, and a cut when its events do not."""
+    """The problem holds if all events of a *strut* occur, and fails if none of a *cut* do."""
 
     STRUTS = 0
     CUTS = 1
@@ -42,7 +43,7 @@ class Problem(ABC):
     """A monotone function of `size` events."""
 
     size: int
-    # Whether `lightest` gives every minimal set.
+    # Whether `minimal_sets` gives every minimal set.
     exhaustive = True
 
     @abstractmethod
@@ -50,12 +51,12 @@ class Problem(ABC):
         """The function itself, of which events occur."""
 
     @abstractmethod
-    def lightest(self, side: Side, weights: Ints, budget: Budget) -> Stream:
-        """Each minimal set once, of the function that remains when events are fixed."""
+    def minimal_sets(self, side: Side, orders: Ints, budget: Budget) -> Stream:
+        """Each minimal set once, lowest order first, after some events are fixed."""
 
-    def horizon(self, side: Side, weights: Ints, budget: Budget) -> int:
+    def horizon(self, side: Side, orders: Ints, budget: Budget) -> int:
         """The highest order about which the sets of a side can say anything."""
-        return total_weight(weights)
+        return total_order(orders)
 
     def suffices(self, side: Side, budget: Budget) -> Oracle:
         """The test of whether the flagged events are a strut, or a cut."""
@@ -67,12 +68,12 @@ class Problem(ABC):
         return lambda costs: minimal_subset(suffices, self.size, np.argsort(costs))
 
 
-def total_weight(weights: Ints) -> int:
-    return int(weights[weights > 0].sum())
+def total_order(orders: Ints) -> int:
+    return int(orders[orders > 0].sum())
 
 
-def minimal_subset(suffices: Oracle, size: int, order: NDArray[np.intp]) -> Events | None:
-    """A minimal set among the events of `order`, as early in it as can be.
+def minimal_subset(suffices: Oracle, size: int, ranking: NDArray[np.intp]) -> Events | None:
+    """A minimal set among the events of `ranking`, as early in it as can be.
 
     The shortest prefix that suffices ends in an event that the set needs. So each member costs one
     binary search.
@@ -81,15 +82,15 @@ def minimal_subset(suffices: Oracle, size: int, order: NDArray[np.intp]) -> Even
 
     def is_enough(length: int) -> bool:
         state = np.zeros(size, dtype=np.bool_)
-        state[found] = state[order[:length]] = True
+        state[found] = state[ranking[:length]] = True
         return suffices(state)
 
-    length = len(order)
+    length = len(ranking)
     if not is_enough(length):
         return None
     while length := bisect_left(range(length), True, key=is_enough):
         length -= 1
-        found.append(int(order[length]))
+        found.append(int(ranking[length]))
     return tuple(sorted(found))
 
 

@@ -54,13 +54,13 @@ class SampledProblem(Problem):
     def oracle(self, budget: Budget) -> Oracle:
         return self._problem.oracle(budget)
 
-    def lightest(self, side: Side, weights: Ints, budget: Budget) -> Stream:
-        return iter(conditioned(self.sets[side], weights, budget))
+    def minimal_sets(self, side: Side, orders: Ints, budget: Budget) -> Stream:
+        return iter(conditioned(self.sets[side], orders, budget))
 
-    def horizon(self, side: Side, weights: Ints, budget: Budget) -> int:
+    def horizon(self, side: Side, orders: Ints, budget: Budget) -> int:
         # A few sets must not pass for a whole function of events that they never met.
-        met = set().union(*(events for _, events in conditioned(self.sets[side], weights, budget)))
-        return int(weights[list(met)].sum())
+        met = set().union(*(events for _, events in conditioned(self.sets[side], orders, budget)))
+        return int(orders[list(met)].sum())
 
 
 def _sample(

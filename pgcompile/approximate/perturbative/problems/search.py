@@ -1,4 +1,4 @@
-"""Minimal sets, lightest first, by best-first search."""
+"""Minimal sets, lowest order first, by best-first search."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -27,8 +27,8 @@ STEPS_A_NODE = 10_000
 _Node = TypeVar("_Node")
 
 
-class Frontier(Generic[_Node]):
-    """Open nodes, each with a floor on the weight of the sets below it. The newest wins a tie."""
+class OpenList(Generic[_Node]):
+    """Open nodes, each with a *floor*: a lower bound on its sets' order. The newest wins a tie."""
 
     def __init__(self, budget: Budget) -> None:
         self._budget = budget
@@ -49,7 +49,7 @@ class Frontier(Generic[_Node]):
 
 
 class _Branch(NamedTuple):
-    """Take the event at `position` of a blocker, and bar those before it."""
+    """Take the event at `position` of a blocker, and rule out (*bar*) those before it."""
 
     parent: "_Branch | None"
     blocker: list[int]
@@ -65,12 +65,12 @@ class HittingSearch(ABC):
     their own, which gives the floor.
     """
 
-    def __init__(self, suffices: Oracle, weights: Ints, budget: Budget) -> None:
+    def __init__(self, suffices: Oracle, orders: Ints, budget: Budget) -> None:
         self._suffices = suffices
-        self._weights: list[int] = weights.tolist()
-        self._sure = weights == SURE
-        self._never = weights == NEVER
-        self._frontier: Frontier[_Branch | None] = Frontier(budget)
+        self._orders: list[int] = orders.tolist()
+        self._sure = orders == SURE
+        self._never = orders == NEVER
+        self._open_list: OpenList[_Branch | None] = OpenList(budget)
 
     @abstractmethod
     def _blocker(self, taken: State, barred: State) -> list[int] | None:
@@ -81,8 +81,8 @@ class HittingSearch(ABC):
         return True
 
     def __iter__(self) -> Stream:
-        self._frontier.push(0, None)
-        for floor, branch in self._frontier:
+        self._open_list.push(0, None)
+        for floor, branch in self._open_list:
             yield floor, None
             if branch is not None:
                 self._open(branch._replace(position=branch.position + 1))
@@ -95,14 +95,14 @@ class HittingSearch(ABC):
             if blocker is None:
                 if is_minimal(self._suffices, self._sure, events):
                     yield floor, events
-            elif (others := self._weight_beyond(blocker, taken, barred)) is not None:
-                rest = others + sum(self._weights[event] for event in events)
-                self._open(_Branch(branch, sorted(blocker, key=self._weights.__getitem__), 0, rest))
+            elif (others := self._order_beyond(blocker, taken, barred)) is not None:
+                rest = others + sum(self._orders[event] for event in events)
+                self._open(_Branch(branch, sorted(blocker, key=self._orders.__getitem__), 0, rest))
 
     def _open(self, branch: _Branch) -> None:
         if branch.position < len(branch.blocker):
-            floor = branch.rest + self._weights[branch.blocker[branch.position]]
-            self._frontier.push(floor, branch, 0 if branch.position else len(branch.blocker))
+            floor = branch.rest + self._orders[branch.blocker[branch.position]]
+            self._open_list.push(floor, branch, 0 if branch.position else len(branch.blocker))
 
     def _decisions(self, branch: _Branch | None) -> tuple[Events, State]:
         events, barred = [], self._never.copy()
@@ -112,15 +112,15 @@ class HittingSearch(ABC):
             branch = branch.parent
         return tuple(sorted(events)), barred
 
-    def _weight_beyond(self, blocker: list[int], taken: State, barred: State) -> int | None:
-        """The least weight that blockers disjoint from this one add, or None at a dead end."""
-        weight = 0
+    def _order_beyond(self, blocker: list[int], taken: State, barred: State) -> int | None:
+        """The least order that blockers disjoint from this one add, or None at a dead end."""
+        order = 0
         while blocker:
             taken[blocker] = True
             if (following := self._blocker(taken, barred)) is None:
-                return weight
+                return order
             blocker = following
-            weight += min(map(self._weights.__getitem__, blocker), default=0)
+            order += min(map(self._orders.__getitem__, blocker), default=0)
         return None
 
 

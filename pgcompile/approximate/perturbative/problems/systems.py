@@ -19,7 +19,8 @@ from pgcompile.approximate.perturbative.problems.search import (
     BYTES_AN_EVENT,
     STEPS_A_NODE,
 )
-from pgcompile.system.analyses.minimal import FAILS, WORKS, minimal_positions
+from pgcompile.system.analyses.minimal import minimal_positions
+from pgcompile.system.inputs.weights import FAILS, WORKS
 from pgcompile.system.system import System, outcomes_of
 
 
@@ -37,18 +38,18 @@ class SystemProblem(Problem):
 
         return works
 
-    def lightest(self, side: Side, weights: Ints, budget: Budget) -> Stream:
+    def minimal_sets(self, side: Side, orders: Ints, budget: Budget) -> Stream:
         state, suffices = WORKS if side is Side.STRUTS else FAILS, self.suffices(side, budget)
-        # The least weight of a set of each size.
-        floors = [0, *np.sort(weights[weights != NEVER]).cumsum().tolist()]
-        weight, sure, seen = weights.tolist(), weights == SURE, set()
+        # The least order of a set of each size.
+        floors = [0, *np.sort(orders[orders != NEVER]).cumsum().tolist()]
+        order, sure, seen = orders.tolist(), orders == SURE, set()
         # Without its sure events, a set can repeat or hold another.
         shrinks = sure.any()
         for found in minimal_positions(outcomes_of(self._system), state, len(floors) - 1, budget):
             budget.poll(STEPS_A_NODE)
             yield floors[len(found)], None
-            events = tuple(sorted(event for event in found if weight[event] != SURE))
-            if events in seen or any(weight[event] == NEVER for event in events):
+            events = tuple(sorted(event for event in found if order[event] != SURE))
+            if events in seen or any(order[event] == NEVER for event in events):
                 continue
             budget.claim(BYTES_A_NODE + BYTES_AN_EVENT * len(events))
             seen.add(events)

@@ -1,71 +1,38 @@
 # distutils: language = c++
+# cython: infer_types=True
 """The searches of a graph whose arcs are switched by events."""
 
 from typing import Any
 
 import cython
 from cython.cimports.libc.math import INFINITY
-from cython.cimports.libcpp.pair import pair
-from cython.cimports.libcpp.queue import priority_queue
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.views import ByteView, FloatView, IntView
-
-NONE = cython.declare(cython.int, -1)
+from cython.cimports.pgcompile.network.graph.adjacency import Adjacency, Neighbour
+from cython.cimports.pgcompile.network.graph.dijkstra import NONE, Dijkstra
 
 
 @cython.final
 @cython.cclass
-class Walks:
+class Walks(Dijkstra):
     """A workspace for many searches between one source and one target.
 
-    An arc is open when its event occurs. An event's cost is infinite if it cannot occur.
+    An arc is open when its event occurs. An event's cost is infinite if it cannot occur. The
+    events take the place of edges, and distances are measured back from the goals.
     """
 
-    budget: Budget
-    source: cython.int
-    target: cython.int
-    tail: IntView
-    head: IntView
-    event: IntView
-    # The arcs out of and into each node, as linked lists.
-    first_out: vector[cython.int]
-    next_out: vector[cython.int]
-    first_in: vector[cython.int]
-    next_in: vector[cython.int]
-    # The arcs of each event, likewise.
-    first_of: vector[cython.int]
-    next_of: vector[cython.int]
-    # Where a cheapest path may end.
-    goals: vector[cython.int]
-    occurs: vector[cython.uchar]
-    # The nodes that the source reaches, in the order found.
-    reached: vector[cython.int]
-    is_reached: vector[cython.uchar]
-    # Each node's distance to a goal, and its first arc on the way.
-    ahead: vector[cython.double]
-    onward: vector[cython.int]
-    # Negated distances, since the queue gives its largest entry.
-    queue: priority_queue[pair[cython.double, cython.int]]
-
     def __init__(self, arcs: Any, budget: Budget) -> None:
-        self.budget = budget
-        self.source, self.target = arcs.source, arcs.target
-        self.tail, self.head, self.event = arcs.tail, arcs.head, arcs.event
-        self.first_out.assign(cython.cast(cython.size_t, arcs.node_count), NONE)
-        self.first_in.assign(self.first_out.size(), NONE)
-        self.first_of.assign(cython.cast(cython.size_t, arcs.event_count), NONE)
-        self.goals.push_back(self.target)
-        self.is_reached.resize(self.first_out.size())
-        self.onward.resize(self.first_out.size())
-        arc: cython.int
-        for arc in range(self.tail.shape[0]):
-            self.next_out.push_back(self.first_out[self.tail[arc]])
-            self.first_out[self.tail[arc]] = arc
-            self.next_in.push_back(self.first_in[self.head[arc]])
-            self.first_in[self.head[arc]] = arc
-            self.next_of.push_back(self.first_of[self.event[arc]])
-            self.first_of[self.event[arc]] = arc
+        super().__init__(Adjacency(arcs.node_count, arcs.head, arcs.tail, arcs.event))
+        self.forward = Adjacency(arcs.node_count, arcs.tail, arcs.head, arcs.event)
+        self.by_event = Adjacency(arcs.event_count, arcs.event, arcs.head, arcs.event)
+        self.budget, self.source, self.target = budget, arcs.source, arcs.target
+        # Where a cheapest path may end.
+        self.goals = vector[cython.int](1, self.target)
+        self.occurs = vector[cython.uchar](self.by_event.first.size() - 1)
+        # The nodes that the source reaches, in the order found.
+        self.reached = vector[cython.int]()
+        self.is_reached = vector[cython.uchar](self.distance.size())
 
     def connects(self, occurs: ByteView) -> bool:
         """Whether the source reaches the target."""
@@ -86,12 +53,10 @@ class Walks:
         for event in cut:
             candidates: cython.int = 0
             goal: cython.int = NONE
-            arc: cython.int = self.first_of[event]
-            while arc != NONE:
-                if not self.is_reached[self.head[arc]]:
+            for index in range(self.by_event.first[event], self.by_event.first[event + 1]):
+                if not self.is_reached[self.by_event.neighbours[index].vertex]:
                     candidates += 1
-                    goal = self.head[arc]
-                arc = self.next_of[arc]
+                    goal = self.by_event.neighbours[index].vertex
             if candidates == 0:
                 return False
             if candidates == 1:
@@ -103,16 +68,9 @@ class Walks:
         with cython.nogil:
             self._forget(0)
             self._measure(costs, self.source)
-        if self.ahead[self.source] == INFINITY:
-            return None
-        events = []
-        node: cython.int = self.source
-        while self.onward[node] != NONE:
-            events.append(self.event[self.onward[node]])
-            node = self.head[self.onward[node]]
-        return events
+        return self.edges_to(self.source)
 
-    def steps(self, occurs: ByteView, last: cython.int, costs: FloatView) -> Any:
+    def continuations(self, occurs: ByteView, last: cython.int, costs: FloatView) -> Any:
         """How a path goes on from the nodes that the event `last` brings within reach.
 
         The result is the events that it cannot avoid, and a mapping from each event that can come
@@ -120,13 +78,13 @@ class Walks:
         `last`, the path starts at the source. A group, whose arcs are anywhere, must cost 0.
         """
         fresh: cython.size_t = 0
-        forced = cython.declare(vector[cython.int])
+        forced = vector[cython.int]()
         with cython.nogil:
             self._start(occurs)
             if last != NONE:
                 fresh = self.reached.size()
                 self.occurs[last] = True
-                self._spread(0)
+                self._reach(0)
             while not self.is_reached[self.target]:
                 last = self._only_way_on(fresh, costs)
                 if last == NONE:
@@ -134,30 +92,27 @@ class Walks:
                 forced.push_back(last)
                 self.occurs[last] = True
                 before: cython.size_t = self.reached.size()
-                self._spread(fresh)
+                self._reach(fresh)
                 fresh = before
         if self.is_reached[self.target]:
             return forced, None
         with cython.nogil:
             self._measure(costs, NONE)
         rest: dict[int, float] = {}
-        position: cython.size_t
         for position in range(fresh, self.reached.size()):
-            arc: cython.int = self.first_out[self.reached[position]]
-            while arc != NONE:
-                ahead: cython.double = self.ahead[self.head[arc]]
-                if ahead + costs[self.event[arc]] < INFINITY:
-                    rest[self.event[arc]] = min(ahead, rest.get(self.event[arc], ahead))
-                arc = self.next_out[arc]
+            node: cython.int = self.reached[position]
+            for index in range(self.forward.first[node], self.forward.first[node + 1]):
+                arc: Neighbour = self.forward.neighbours[index]
+                ahead: cython.double = self.distance[arc.vertex]
+                if ahead + costs[arc.edge] < INFINITY:
+                    rest[arc.edge] = min(ahead, rest.get(arc.edge, ahead))
         return forced, rest
 
     def minimal_cut(self, occurs: ByteView, order: IntView) -> list[int]:
         """Let each event of `order` occur unless that connects, and return those left out."""
-        cut = cython.declare(vector[cython.int])
-        position: cython.Py_ssize_t
+        cut = vector[cython.int]()
         # The events on the arcs that leave the reached nodes. No other event reaches anything.
-        leaves = cython.declare(vector[cython.uchar])
-        leaves.resize(occurs.shape[0])
+        leaves = vector[cython.uchar](self.occurs.size())
         with cython.nogil:
             self._start(occurs)
             self._mark_leaving(0, leaves.data())
@@ -166,7 +121,7 @@ class Walks:
                 if not leaves[order[position]]:
                     continue
                 before: cython.size_t = self.reached.size()
-                self._spread(0)
+                self._reach(0)
                 if self.is_reached[self.target]:
                     self._forget(before)
                     self.occurs[order[position]] = False
@@ -174,108 +129,61 @@ class Walks:
                 self._mark_leaving(before, leaves.data())
         return cut
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _only_way_on(self, first: cython.size_t, costs: FloatView) -> cython.int:
         """The event of the one arc that leaves the nodes from `first` on, if it has a cost."""
         only: cython.int = NONE
-        position: cython.size_t
         for position in range(first, self.reached.size()):
-            arc: cython.int = self.first_out[self.reached[position]]
-            while arc != NONE:
-                if not self.is_reached[self.head[arc]] and costs[self.event[arc]] < INFINITY:
-                    if only != NONE or costs[self.event[arc]] == 0:
+            node: cython.int = self.reached[position]
+            for index in range(self.forward.first[node], self.forward.first[node + 1]):
+                arc: Neighbour = self.forward.neighbours[index]
+                if not self.is_reached[arc.vertex] and costs[arc.edge] < INFINITY:
+                    if only != NONE or costs[arc.edge] == 0:
                         return NONE
-                    only = self.event[arc]
-                arc = self.next_out[arc]
+                    only = arc.edge
         return only
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _mark_leaving(self, first: cython.size_t, leaves: cython.p_uchar) -> cython.int:
-        position: cython.size_t
+    def _mark_leaving(self, first: cython.size_t, leaves: Any) -> None:
         for position in range(first, self.reached.size()):
-            arc: cython.int = self.first_out[self.reached[position]]
-            while arc != NONE:
-                leaves[self.event[arc]] |= not self.is_reached[self.head[arc]]
-                arc = self.next_out[arc]
-        return 0
+            node: cython.int = self.reached[position]
+            for index in range(self.forward.first[node], self.forward.first[node + 1]):
+                arc: Neighbour = self.forward.neighbours[index]
+                leaves[arc.edge] |= not self.is_reached[arc.vertex]
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
     def _start(self, occurs: ByteView) -> cython.int:
-        event: cython.Py_ssize_t
-        self.occurs.resize(occurs.shape[0])
         for event in range(occurs.shape[0]):
             self.occurs[event] = occurs[event]
         self._forget(0)
         self.reached.push_back(self.source)
         self.is_reached[self.source] = True
         self.budget.poll(1000 + occurs.shape[0])
-        return self._spread(0)
+        return self._reach(0)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _forget(self, kept: cython.size_t) -> cython.int:
+    def _forget(self, kept: cython.size_t) -> None:
         while self.reached.size() > kept:
             self.is_reached[self.reached.back()] = False
             self.reached.pop_back()
-        return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _spread(self, position: cython.size_t) -> cython.int:
+    def _reach(self, position: cython.size_t) -> cython.int:
         """Follow open arcs from the reached nodes, until the target or the end."""
         first: cython.size_t = position
         while position < self.reached.size() and not self.is_reached[self.target]:
-            arc: cython.int = self.first_out[self.reached[position]]
-            while arc != NONE:
-                if self.occurs[self.event[arc]] and not self.is_reached[self.head[arc]]:
-                    self.is_reached[self.head[arc]] = True
-                    self.reached.push_back(self.head[arc])
-                arc = self.next_out[arc]
+            node: cython.int = self.reached[position]
+            for index in range(self.forward.first[node], self.forward.first[node + 1]):
+                arc: Neighbour = self.forward.neighbours[index]
+                if self.occurs[arc.edge] and not self.is_reached[arc.vertex]:
+                    self.is_reached[arc.vertex] = True
+                    self.reached.push_back(arc.vertex)
             position += 1
         return self.budget.poll(8 * (position - first))
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
     def _measure(self, costs: FloatView, stop: cython.int) -> cython.int:
-        """Dijkstra's search back from the goals, around the reached nodes, as far as `stop`."""
-        self.ahead.assign(self.first_in.size(), INFINITY)
-        position: cython.size_t
-        for position in range(self.goals.size()):
-            self.ahead[self.goals[position]] = 0.0
-            self.onward[self.goals[position]] = NONE
-            self._enqueue(self.goals[position])
-        while not self.queue.empty():
-            distance: cython.double = -self.queue.top().first
-            node: cython.int = self.queue.top().second
-            self.queue.pop()
-            if distance > self.ahead[node] or (stop != NONE and distance >= self.ahead[stop]):
-                continue
-            arc: cython.int = self.first_in[node]
-            while arc != NONE:
-                tail: cython.int = self.tail[arc]
-                through: cython.double = distance + costs[self.event[arc]]
-                if through < self.ahead[tail] and not self.is_reached[tail]:
-                    self.ahead[tail] = through
-                    self.onward[tail] = arc
-                    self._enqueue(tail)
-                arc = self.next_in[arc]
-        return self.budget.poll(1000 + 10 * self.tail.shape[0])
+        """Search back from the goals, as far as `stop`."""
+        self.reset()
+        for goal in self.goals:
+            self.start_at(goal)
+        self.run(costs, stop)
+        return self.budget.poll(1000 + 10 * self.forward.neighbours.size())
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _enqueue(self, node: cython.int) -> cython.int:
-        entry = cython.declare(pair[cython.double, cython.int])
-        entry.first = -self.ahead[node]
-        entry.second = node
-        self.queue.push(entry)
-        return 0
+    def adjusted(self, distance: cython.double, arc: Neighbour) -> cython.double:
+        """The rest of a path avoids the nodes that are reached."""
+        return INFINITY if self.is_reached[arc.vertex] else distance

@@ -48,7 +48,7 @@ class Curves:
         """For the cuts, the probabilities that events do not occur, as curves in 1 - t."""
         return self.curves if side is Side.STRUTS else list(map(dual, self.curves))
 
-    def weights(self, side: Side) -> Ints:
+    def orders(self, side: Side) -> Ints:
         """The order to which each event's curve vanishes at the side's end."""
         orders = [
             next((order for order, value in enumerate(curve) if value), NEVER)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias
 
+from pgcompile._base.display import chance
 from pgcompile._base.limits import Budget
 from pgcompile.approximate.perturbative.problems.problem import Side
 from pgcompile.approximate.perturbative.sums.series import ONE, ZERO, expand, to_bernstein
@@ -32,8 +33,9 @@ class Matrices:
     bernstein: tuple[Row, ...]
 
     def __repr__(self) -> str:
+        midpoint = chance(float(self.midpoint), float(1 - self.midpoint), "g")
         return (
-            f"<Matrices: {len(self.weights):,} events, midpoint {float(self.midpoint):g}, "
+            f"<Matrices: {len(self.weights):,} events, midpoint {midpoint}, "
             f"half-spread {float(self.half_spread):g}>"
         )
 

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 from pgcompile._base.arrays import Ints
 from pgcompile._base.limits import Budget
-from pgcompile.approximate.perturbative.problems.problem import Events, Problem, Side, total_weight
+from pgcompile.approximate.perturbative.problems.problem import Events, Problem, Side, total_order
 from pgcompile.approximate.perturbative.sums.unions import Unions
 from pgcompile.errors import LimitExceeded
 
@@ -20,10 +20,9 @@ PAIRS_A_STEP = 2000
 
 @dataclass(frozen=True)
 class Truncation:
-    """The terms up to the weight `kappa` of the probability that some set of one side occurs.
+    """The probability that some set of one side occurs, without the terms of order above `kappa`.
 
-    An event's weight is the order to which its probability vanishes. So these terms give the
-    Taylor series up to the order `kappa`.
+    They give its Taylor series up to the order `kappa`.
     """
 
     terms: Terms
@@ -42,17 +41,17 @@ class Truncator:
     depth: Caps
     max_order: Caps
 
-    def one_side(self, side: Side, weights: Ints, budget: Budget) -> Truncation:
-        return self._first_done({side: weights}, budget)[side]
+    def one_side(self, side: Side, orders: Ints, budget: Budget) -> Truncation:
+        return self._first_done({side: orders}, budget)[side]
 
-    def both_sides(self, weights: tuple[Ints, Ints], budget: Budget) -> dict[Side, Truncation]:
+    def both_sides(self, orders: tuple[Ints, Ints], budget: Budget) -> dict[Side, Truncation]:
         """Both sides, or one alone if it is whole: the other might never end."""
-        return self._first_done(dict(zip(Side, weights, strict=True)), budget)
+        return self._first_done(dict(zip(Side, orders, strict=True)), budget)
 
-    def _first_done(self, weights: dict[Side, Ints], budget: Budget) -> dict[Side, Truncation]:
+    def _first_done(self, orders: dict[Side, Ints], budget: Budget) -> dict[Side, Truncation]:
         claimed = budget.claimed
         budget.begin("expanding minimal sets")
-        runs = [_Run(self, side, weights[side], budget) for side in weights]
+        runs = [_Run(self, side, orders[side], budget) for side in orders]
         done = {}
         try:
             while runs:
@@ -70,19 +69,23 @@ class Truncator:
 
 
 class _Run:
-    """Takes the sets of one side until the rest are too heavy to matter."""
+    """Takes the sets of one side until the rest have too high an order to matter."""
 
-    def __init__(self, truncator: Truncator, side: Side, weights: Ints, budget: Budget) -> None:
-        problem, depth, order = truncator.problem, truncator.depth[side], truncator.max_order[side]
-        horizon = problem.horizon(side, weights, budget)
+    def __init__(self, truncator: Truncator, side: Side, orders: Ints, budget: Budget) -> None:
+        problem, depth, highest = (
+            truncator.problem,
+            truncator.depth[side],
+            truncator.max_order[side],
+        )
+        horizon = problem.horizon(side, orders, budget)
         self.side = side
         self._budget = budget
-        self._whole_at = total_weight(weights) if problem.exhaustive else None
-        self._stream = problem.lightest(side, weights, budget)
+        self._whole_at = total_order(orders) if problem.exhaustive else None
+        self._stream = problem.minimal_sets(side, orders, budget)
         self._unions = Unions(
-            weights,
+            orders,
             DEEPEST if depth is None else min(depth, DEEPEST),
-            horizon if order is None else min(order, horizon),
+            horizon if highest is None else min(highest, horizon),
             budget,
         )
         self.sets: list[Events] = []

@@ -1,17 +1,24 @@
 # distutils: language = c++
+# cython: infer_types=True
 """Inclusion-exclusion over minimal sets, with one term for each distinct union."""
 
+from typing import TYPE_CHECKING
+
 import cython
+from cython.cimports.libc.stdint import int64_t, uint64_t
 from cython.cimports.libcpp.pair import pair
 from cython.cimports.libcpp.string import string
 from cython.cimports.libcpp.unordered_map import unordered_map
 from cython.cimports.libcpp.vector import vector
-from cython.cimports.pgcompile._base.bits import count_bits
+from cython.cimports.pgcompile._base.bits import bit, count_bits
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.views import IntView
 
 from pgcompile._base.indices import check_indexable
 from pgcompile.errors import LimitExceeded
+
+if TYPE_CHECKING:
+    from cython.cimports.pgcompile.approximate.perturbative.sums.unions import UnionTerm
 
 # What a term takes in the vectors and the index, and later as a Python tuple, with room to grow.
 BYTES_A_TERM = cython.declare(cython.longlong, 320)
@@ -23,183 +30,140 @@ LARGEST_COEFFICIENT = 2**61
 @cython.final
 @cython.cclass
 class Unions:
-    """The product of (1 - set) over the sets added, without the terms heavier than `kappa`.
+    """The product of (1 - set) over the sets added, without the terms of order above `kappa`.
 
-    A union's *degeneracy* is the number of sets inside it. `kappa` drops below the weight of any
+    A union's *degeneracy* is the number of sets inside it. `kappa` drops below the order of any
     union whose degeneracy passes `depth`, so each term that stays is a sum over at most `depth`
     sets, and no deeper subset could change it. Term 0 is the empty union.
     """
 
-    budget: Budget
-    event_weight: IntView
-    depth: cython.longlong
-    largest: cython.longlong
-    kappa = cython.declare(cython.longlong, visibility="readonly")
-    # The pairs of a set and a term that were tried.
-    work = cython.declare(cython.longlong, visibility="readonly")
-    members: vector[cython.int]
-    start: vector[cython.longlong]
-    weight: vector[cython.longlong]
-    degeneracy: vector[cython.longlong]
-    coefficient: vector[cython.longlong]
-    # Bit e % 64 for each member e.
-    signature: vector[cython.ulonglong]
-    index: unordered_map[string, cython.longlong]
-    # The set being added, and the terms that it extends.
-    added: vector[cython.int]
-    is_added: vector[cython.char]
-    partners: vector[cython.longlong]
-    merged: vector[cython.int]
-    key: string
-
-    def __init__(self, weights: IntView, depth: int, kappa: int, budget: Budget) -> None:
-        check_indexable(weights.shape[0], "events")
-        self.budget = budget
-        self.largest = LARGEST_COEFFICIENT
-        self.event_weight = weights
-        self.depth = depth
-        self.kappa = kappa
-        self.is_added.resize(weights.shape[0])
-        self.start.push_back(0)
+    def __init__(self, orders: IntView, depth: int, kappa: int, budget: Budget) -> None:
+        check_indexable(orders.shape[0], "events")
+        self.orders, self.depth, self.kappa = orders, depth, kappa
+        self.budget, self.largest = budget, LARGEST_COEFFICIENT
+        # The pairs of a set and a term that were tried.
+        self.work = 0
+        self.unions = vector[UnionTerm]()
+        self.members = vector[cython.int]()
+        # The place of each term, by the bytes of its members.
+        self.index = unordered_map[string, int64_t]()
+        self.key = string()
+        # For each term, bit e % 64 for each member e. They lie apart for a quick scan.
+        self.signatures = vector[uint64_t]()
+        # The set being added, the terms that it extends, and its union with one of them.
+        self.added = vector[cython.int]()
+        self.is_added = vector[cython.char](orders.shape[0])
+        self.partners = vector[int64_t]()
+        self.merged = vector[cython.int]()
         self._append(0)
-        self.coefficient[0] = 1
+        self.unions[0].coefficient = 1
 
     def add(self, events: tuple[int, ...]) -> None:
         """Multiply by one more set: sorted, not empty, and incomparable with the others."""
         self.added.clear()
         for event in events:
             self.added.push_back(event)
-        position: cython.size_t
         with cython.nogil:
             self._find_partners()
-            for position in range(self.partners.size()):
-                self._extend(self.partners[position])
+            for partner in self.partners:
+                self._extend(self.unions[partner])
 
     def terms(self) -> list[tuple[tuple[int, ...], int]]:
         """The unions and their coefficients in the probability that some set occurs."""
-        term: cython.size_t
-        member: cython.longlong
         terms = []
-        for term in range(1, self.weight.size()):
-            if self.coefficient[term] != 0 and self.weight[term] <= self.kappa:
+        for index in range(1, self.unions.size()):
+            term: UnionTerm = self.unions[index]
+            if term.coefficient != 0 and term.order <= self.kappa:
                 self.budget.poll(100)
-                events = []
-                for member in range(self.start[term], self.start[term + 1]):
-                    events.append(self.members[member])
-                terms.append((tuple(events), -self.coefficient[term]))
+                events = [self.members[member] for member in range(term.start, term.stop)]
+                terms.append((tuple(events), -term.coefficient))
         return terms
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
     def _find_partners(self) -> cython.int:
-        """List the terms whose union with the set is light enough, and cancel those around it."""
-        position: cython.size_t
-        term: cython.size_t
-        own: cython.longlong = 0
-        bits: cython.ulonglong = 0
-        for position in range(self.added.size()):
-            self.is_added[self.added[position]] = True
-            own += self.event_weight[self.added[position]]
-            bits |= cython.cast(cython.ulonglong, 1) << (self.added[position] & 63)
+        """List the terms whose union with the set stays within `kappa`. Cancel its supersets."""
+        own: int64_t = 0
+        signature: uint64_t = 0
+        for event in self.added:
+            self.is_added[event] = True
+            own += self.orders[event]
+            signature |= bit(event & 63)
         self.partners.assign(1, 0)
-        # A union with any other set is heavier than this set alone.
-        stop: cython.size_t = self.weight.size() if own < self.kappa else 1
-        for term in range(1, stop):
-            if count_bits(self.signature[term] & ~bits) > self.kappa - own:
+        # A union with any other set has a higher order than this set alone.
+        stop: cython.size_t = self.unions.size() if own < self.kappa else 1
+        for index in range(1, stop):
+            if count_bits(self.signatures[index] & ~signature) > self.kappa - own:
                 continue
-            joint: cython.longlong = self._joint_weight(term, own)
-            if joint > self.kappa:
+            term = cython.address(self.unions[index])
+            order: int64_t = self._order_with(term, own)
+            if order > self.kappa:
                 continue
-            if self.degeneracy[term] >= self.depth:
-                self.kappa = joint - 1
-            elif joint == self.weight[term]:
-                self.coefficient[term] = 0
-                self.degeneracy[term] += 1
+            if term.degeneracy >= self.depth:
+                self.kappa = order - 1
+            elif order == term.order:
+                term.coefficient = 0
+                term.degeneracy += 1
             else:
-                self.partners.push_back(term)
-        for position in range(self.added.size()):
-            self.is_added[self.added[position]] = False
+                self.partners.push_back(index)
+        for event in self.added:
+            self.is_added[event] = False
         if self.depth == 0 and own <= self.kappa:
             self.kappa = own - 1
         self.work += stop
         return self.budget.poll(4 * stop)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _joint_weight(self, term: cython.size_t, own: cython.longlong) -> cython.longlong:
-        """The weight of the term's union with the set, or anything above `kappa`."""
-        member: cython.longlong
-        for member in range(self.start[term], self.start[term + 1]):
+    def _order_with(self, term: cython.pointer[UnionTerm], own: int64_t) -> int64_t:
+        """The order of the term's union with the set, or anything above `kappa`."""
+        for member in range(term.start, term.stop):
             if not self.is_added[self.members[member]]:
-                own += self.event_weight[self.members[member]]
+                own += self.orders[self.members[member]]
                 if own > self.kappa:
                     break
         return own
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _extend(self, term: cython.longlong) -> cython.int:
-        joint: cython.longlong = self._merge(term)
+    def _extend(self, term: UnionTerm) -> cython.int:
+        order: int64_t = self._merge(term)
         self.budget.poll(60 + self.merged.size())
-        if joint > self.kappa:
+        if order > self.kappa:
             return 0
-        self.key.assign(
-            cython.cast(cython.p_char, self.merged.data()),
-            self.merged.size() * cython.sizeof(cython.int),
-        )
-        target: cython.longlong = self.weight.size()
+        size: cython.size_t = self.merged.size() * cython.sizeof(cython.int)
+        self.key.assign(cython.cast(cython.p_char, self.merged.data()), size)
+        place: int64_t = self.unions.size()
         entry = self.index.find(self.key)
         if entry != self.index.end():
-            target = cython.operator.dereference(entry).second
+            place = cython.operator.dereference(entry).second
         else:
-            self._append(joint)
-            self.index.insert(pair[string, cython.longlong](self.key, target))
-        self.coefficient[target] -= self.coefficient[term]
-        self.degeneracy[target] = max(self.degeneracy[target], self.degeneracy[term] + 1)
-        if max(self.coefficient[target], -self.coefficient[target]) > self.largest:
+            self._append(order)
+            self.index.insert(pair[string, int64_t](self.key, place))
+        target = cython.address(self.unions[place])
+        target.coefficient -= term.coefficient
+        target.degeneracy = max(target.degeneracy, term.degeneracy + 1)
+        if max(target.coefficient, -target.coefficient) > self.largest:
             with cython.gil:
                 raise LimitExceeded("a coefficient of inclusion-exclusion is too large")
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _merge(self, term: cython.longlong) -> cython.longlong:
-        """Put the term's union with the set in `merged`, and return its weight."""
-        joint: cython.longlong = self.weight[term]
-        member: cython.longlong = self.start[term]
-        stop: cython.longlong = self.start[term + 1]
-        position: cython.size_t
+    def _merge(self, term: UnionTerm) -> int64_t:
+        """Put the term's union with the set in `merged`, and return its order."""
+        order, member = term.order, term.start
         self.merged.clear()
-        for position in range(self.added.size()):
-            event: cython.int = self.added[position]
-            while member < stop and self.members[member] < event:
+        for event in self.added:
+            while member < term.stop and self.members[member] < event:
                 self.merged.push_back(self.members[member])
                 member += 1
-            if member == stop or self.members[member] != event:
+            if member == term.stop or self.members[member] != event:
                 self.merged.push_back(event)
-                joint += self.event_weight[event]
-        while member < stop:
-            self.merged.push_back(self.members[member])
-            member += 1
-        return joint
+                order += self.orders[event]
+        for rest in range(member, term.stop):
+            self.merged.push_back(self.members[rest])
+        return order
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(-1)
-    def _append(self, weight: cython.longlong) -> cython.int:
-        position: cython.size_t
-        bits: cython.ulonglong = 0
+    def _append(self, order: int64_t) -> cython.int:
         self.budget.claim(BYTES_A_TERM + BYTES_A_MEMBER * self.merged.size())
-        for position in range(self.merged.size()):
-            self.members.push_back(self.merged[position])
-            bits |= cython.cast(cython.ulonglong, 1) << (self.merged[position] & 63)
-        self.start.push_back(self.members.size())
-        self.weight.push_back(weight)
-        self.degeneracy.push_back(0)
-        self.coefficient.push_back(0)
-        self.signature.push_back(bits)
+        start: int64_t = self.members.size()
+        signature: uint64_t = 0
+        for event in self.merged:
+            self.members.push_back(event)
+            signature |= bit(event & 63)
+        self.unions.push_back(UnionTerm(start, self.members.size(), order, 0, 0))
+        self.signatures.push_back(signature)
         return 0
