@@ -121,6 +121,7 @@ def test_importance_shows_failing_when_asked(shell, monkeypatch):
         "reliability {} s t",
         "reliability {} s",
         "matrix {}",
+        "bounds {} s t",
         "reliability {} s t --scenarios same.csv",
         "importance {} s t --json",
     ],
@@ -149,6 +150,7 @@ def test_what_underflows_has_a_logarithm_and_a_count(shell, file):
 def test_a_true_zero_is_no_underflow(shell):
     record = shell.json("reliability bridge.csv s t --probability 1 --unreliability")
     assert (record["unreliability"], record["log_unreliability"]) == (0, "-Infinity")
+    assert shell.json("bounds bridge.csv s t --probability 1 --unreliability")["upper"] == 0
 
 
 @pytest.mark.parametrize("flag", ["", "--unreliability"])

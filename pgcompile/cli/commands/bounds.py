@@ -9,6 +9,12 @@ from pgcompile.cli.arguments import refuse_options
 from pgcompile.cli.limits import Limits
 from pgcompile.cli.output import Report, fields, is_for_people
 from pgcompile.cli.reading.subjects import Saved, Subject, open_subject
+from pgcompile.system.evaluate.questions import (
+    LEAST_NORMAL,
+    RELIABILITY,
+    UNRELIABILITY,
+    warn_of_underflow,
+)
 
 
 def run(options: argparse.Namespace, limits: Limits) -> Report:
@@ -24,6 +30,8 @@ def run(options: argparse.Namespace, limits: Limits) -> Report:
     else:
         method = _proved if options.samples is None else _sampled
         record = method(subject, question.pair("bounds"), options)
+        if 0 < record["upper"] < LEAST_NORMAL:
+            warn_of_underflow(UNRELIABILITY if options.unreliability else RELIABILITY)
     shown = _readable(record, options) if is_for_people(options) else record
     return Report(fields(shown), question.record() | {"quantity": quantity(options)} | record)
 

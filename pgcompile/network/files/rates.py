@@ -32,6 +32,10 @@ _TIME_UNIT = re.compile(f"(?:in)?({_TIME})(?:per(?:failure|fault|outage|repair|o
 _START_OF_UNIT = re.compile(
     rf"[(\[/%]|\b(?:per|km|miles?|(?:hour|dai|month)ly|(?=\w\w)(?:{_TIME}))\b"
 )
+_OTHER_UNIT = re.compile(
+    r"(?i)(\bper |/)[\d ]*(km|mi(le)?|h(our|r)?|day)s?\b|\bin (days|min(utes)?|years|fit)\b"
+    r"|(rate|time|mt[bt][fr]|duration).?units?$"
+)
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?![\deE])")
 _MEAN = "(?:mean|average|avg|annual|perm(?:anent)?|sustained|forced|line|link|branch|edge)*"
 # For each of the two quantities, the names of a rate and those of a mean time. The unit follows.
@@ -132,6 +136,13 @@ def availabilities(
         warn(f"{names[0]!r} is small, but was read as per year: add '(per hour)' or '(per year)'")
     lost = (min(rate * time, sys.float_info.max) for rate, time in zip(rates, hours, strict=True))
     return [as_probability(*steady_state(time)) for time in lost]
+
+
+def rule_out_units_elsewhere(names: Sequence[Any], texts: Sequence[str]) -> None:
+    """A title or a column of units may overrule the defaults, so it must not be passed over."""
+    if not all(_named_heading(*pair).unit for pair in zip(names, _NAMES, strict=True)):
+        for text in filter(_OTHER_UNIT.search, texts):
+            raise FormatError(f"{quoted(text)} may state a unit: put it in each column's name")
 
 
 def _key(text: Any) -> str:

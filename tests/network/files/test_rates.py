@@ -104,6 +104,7 @@ def test_attributes_are_read_like_columns(format):
         ("failure rate;MTBF;MTTR", "0.5;400;1", "failure_rate= to pick one"),
         ("MTBF;MTTR", "8,760;1", "two readings"),
         ("MTBF;MTTR", "8.760;0,5", "two readings"),
+        ("lambda;MTTR;rate unit", "0.5;1;1/h", "may state a unit"),
         ("MTBF;MTTR", "0;1", "row 2: 0 gives no"),
         ("failure rate;MTTR", "-1;1", "from 0 up"),
         ("failure rate;MTTR", "1;1:30", "from 0 up"),
@@ -134,3 +135,10 @@ def test_likely_slips_are_warnings():
 def test_a_node_typed_in_two_ways_is_a_warning(twin):
     with pytest.warns(UserWarning, match="two different nodes"):
         read(f"u,v,lambda,MTTR / Plant,a,0.5,10 / {twin},b,0.2,8")
+
+
+def test_a_unit_in_a_title_is_not_passed_over():
+    with pytest.raises(pg.FormatError, match="may state a unit"):
+        read("Faults per 100 km / u,v,lambda,MTTR / a,b,0.5,10")
+    graph = read("Faults per year / u,v,lambda,MTTR,cost per km / a,b,0.5,10,7")
+    assert graph.edges["a", "b"]["p"] == pytest.approx(8760 / 8765)

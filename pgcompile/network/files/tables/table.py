@@ -25,6 +25,7 @@ from pgcompile.network.files.names import (
     warn_of_twins,
 )
 from pgcompile.network.files.options import Options, find_column, listed
+from pgcompile.network.files.rates import rule_out_units_elsewhere
 from pgcompile.network.files.tables.header import split_at_header
 from pgcompile.network.files.tables.rows import Row, too_wide
 
@@ -177,7 +178,11 @@ class _Table:
         if not columns:
             return []
         # A failure rate and a repair time stay as attributes.
-        if None not in columns.values():
+        if None in columns.values():
+            texts = [" ".join(title.cells).strip() for title in self.titles]
+            texts += [name for name in self.names if "unit" in name.lower()]
+            rule_out_units_elsewhere([self.names[at] for at in columns], texts)
+        else:
             self.taken |= set(columns)
             if not named and not any(says_which_way(self.names[at]) for at in columns):
                 self._rule_out_failure_title(min(columns))
