@@ -20,7 +20,7 @@ class KeepsComplements:
         object.__setattr__(self, "_complements", (low, high, estimate))
         return self
 
-    def _shown(self, values: tuple[float, ...], digits: str) -> list[str]:
+    def readable(self, values: tuple[float, ...], digits: str) -> list[str]:
         """The three for people. Without a format none is rounded, which would spoil a bound."""
         complements = self._complements or [1 - value for value in values]
         return [
@@ -39,10 +39,10 @@ class Bounds(KeepsComplements):
     strict: bool = True
 
     def __repr__(self) -> str:
-        lower, upper, estimate = self._shown((self.lower, self.upper, self.estimate), "")
+        lower, upper, estimate = self.readable((self.lower, self.upper, self.estimate), "")
         return f"Bounds(lower={lower}, upper={upper}, estimate={estimate}, strict={self.strict})"
 
     def _repr_html_(self) -> str:
-        lower, upper, estimate = self._shown((self.lower, self.upper, self.estimate), "")
+        lower, upper, estimate = self.readable((self.lower, self.upper, self.estimate), "")
         rows = {"lower": lower, "estimate": estimate, "upper": upper}
         return table("Bounds", {**rows, "proved": self.strict})

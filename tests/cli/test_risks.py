@@ -103,7 +103,8 @@ def test_people_see_the_chance_of_failing(shell, file, monkeypatch):
     assert shell.text(f"reliability {file} s").split("\n")[3].endswith(" 1 - 2e-40")
     assert shell.text(f"matrix {file}").count("1 - 2e-40") == 6
     assert shell.text(f"path {file} s t").endswith("reliability  1 - 1e-20\n")
-    assert "--unreliability" in shell.text(f"bounds {file} s t")
+    *_, one, minus, rest = shell.text(f"bounds {file} s t").split()
+    assert (one, minus, float(rest)) == ("1", "-", close(2e-40))
     header, first = shell.text(f"importance {file} s t --top 1").splitlines()
     assert header.split()[2] == "q" and "F without" in header and first.split()[2] == "1e-20"
     assert shell.text(f"reliability {file} s t") == "1.0\n"

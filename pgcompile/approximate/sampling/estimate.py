@@ -22,14 +22,14 @@ class Estimate(KeepsComplements):
         return self.estimate
 
     def __repr__(self) -> str:
-        low, high, estimate = self._shown((*self.interval, self.estimate), ".10g")
+        low, high, estimate = self.readable((*self.interval, self.estimate), ".10g")
         return (
             f"<Estimate: {estimate}, {100 * self.confidence:g}% interval {low} to {high}, "
             f"{self.samples:,} samples, {self.method}>"
         )
 
     def _repr_html_(self) -> str:
-        low, high, estimate = self._shown((*self.interval, self.estimate), "")
+        low, high, estimate = self.readable((*self.interval, self.estimate), "")
         rows: dict[str, str | float] = {
             "estimate": estimate,
             f"{100 * self.confidence:g}% interval": f"{low} to {high}",

@@ -3,8 +3,8 @@
 import argparse
 from typing import Any
 
-from pgcompile._base.display import NEAR_ONE
-from pgcompile.cli.answers import Answers, quantity
+from pgcompile.approximate.bounds import Bounds
+from pgcompile.cli.answers import OPPOSITE, Answers, quantity
 from pgcompile.cli.arguments import refuse_options
 from pgcompile.cli.limits import Limits
 from pgcompile.cli.output import Report, fields, is_for_people
@@ -24,32 +24,30 @@ def run(options: argparse.Namespace, limits: Limits) -> Report:
         refuse_options(options, ["epsilon", "memory_limit"], "beside --samples")
     subject = open_subject(options, limits)
     question = subject.question(options)
+    found: Any
     if isinstance(subject, Saved):
-        exact = Answers.of_system(subject.system(question)).asked(options)
-        record = {"lower": exact, "upper": exact, "estimate": exact}
+        answers = Answers.of_system(subject.system(question))
+        exact, rest = answers.asked(options), getattr(answers, OPPOSITE[quantity(options)])
+        found = Bounds(exact, exact, exact).with_complements(rest, rest, rest)
     else:
         method = _proved if options.samples is None else _sampled
-        record = method(subject, question.pair("bounds"), options)
-        if 0 < record["upper"] < LEAST_NORMAL:
-            warn_of_underflow(UNRELIABILITY if options.unreliability else RELIABILITY)
-    shown = _readable(record, options) if is_for_people(options) else record
-    return Report(fields(shown), question.record() | {"quantity": quantity(options)} | record)
+        found = method(subject, question.pair("bounds"), options)
+    lower, upper = (found.lower, found.upper) if isinstance(found, Bounds) else found.interval
+    if 0 < upper < LEAST_NORMAL and not isinstance(subject, Saved):
+        warn_of_underflow(UNRELIABILITY if options.unreliability else RELIABILITY)
+    record = {"lower": lower, "upper": upper, "estimate": found.estimate}
+    if is_for_people(options):
+        record = dict(zip(record, found.readable(tuple(record.values()), ""), strict=True))
+    if not isinstance(found, Bounds):
+        record |= {"confidence": found.confidence, "samples": found.samples}
+    return Report(fields(record), question.record() | {"quantity": quantity(options)} | record)
 
 
-def _readable(record: dict[str, Any], options: argparse.Namespace) -> dict[str, Any]:
-    """Near 1 a float's distance from 1 is exact, so the bounds stay bounds."""
-    if 1 - record["lower"] >= NEAR_ONE:
-        return record
-    ends = {name: f"1 - {1 - record[name]!r}" for name in ("lower", "upper", "estimate")}
-    advice = f"{'leave out' if options.unreliability else 'pass'} --unreliability for more digits"
-    return record | ends | {"note": advice}
-
-
-def _proved(subject: Subject, ends: tuple[Any, Any], options: argparse.Namespace) -> dict[str, Any]:
+def _proved(subject: Subject, ends: tuple[Any, Any], options: argparse.Namespace) -> Any:
     from pgcompile.approximate.anytime import reliability_bounds
 
     try:
-        bounds = reliability_bounds(
+        return reliability_bounds(
             subject.graph,
             *ends,
             node_probability=subject.node_probability,
@@ -61,16 +59,13 @@ def _proved(subject: Subject, ends: tuple[Any, Any], options: argparse.Namespace
         if best := getattr(interrupt, "bounds", None):
             interrupt.args = (f"the bounds so far are {best.lower!r} and {best.upper!r}",)
         raise
-    return {"lower": bounds.lower, "upper": bounds.upper, "estimate": bounds.estimate}
 
 
-def _sampled(
-    subject: Subject, ends: tuple[Any, Any], options: argparse.Namespace
-) -> dict[str, Any]:
+def _sampled(subject: Subject, ends: tuple[Any, Any], options: argparse.Namespace) -> Any:
     from pgcompile.approximate.sampling import estimate_reliability
 
     left = subject.limits.left()
-    found = estimate_reliability(
+    return estimate_reliability(
         subject.graph,
         *ends,
         node_probability=subject.node_probability,
@@ -81,6 +76,3 @@ def _sampled(
         time_limit=left["time_limit"],
         progress=left["progress"],
     )
-    lower, upper = found.interval
-    record = {"lower": lower, "upper": upper, "estimate": found.estimate}
-    return record | {"confidence": found.confidence, "samples": found.samples}

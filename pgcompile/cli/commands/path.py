@@ -43,10 +43,11 @@ def run(options: argparse.Namespace, limits: Limits) -> Report:
         shown[name] = chance(value, getattr(answers, OPPOSITE[name]))
     if any(subject.graph.number_of_edges(u, v) > 1 for u, v, *_ in best.edges):
         shown["keys"] = ", ".join(str(key) for _, _, key in best.edges)
-    if not best.optimal and options.unreliability:
-        shown["lower_bound"] = min(value, 1 - best.upper_bound)
-    elif not best.optimal:
-        bound = best.upper_bound
-        shown["upper_bound"] = chance(bound, 1 - bound) if is_for_people(options) else bound
+    if not best.optimal:
+        works, fails = best.upper_bound, abs(expm1(best.log_upper_bound))
+        if options.unreliability:
+            shown["lower_bound"] = fails
+        else:
+            shown["upper_bound"] = chance(works, fails) if is_for_people(options) else works
     record = question.record() | vars(best) | {"unreliability": answers.unreliability}
     return Report(fields(shown), record)
