@@ -6,13 +6,18 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.csgraph import connected_components, dijkstra
 
 from pgcompile._base.arrays import Floats, Ints
 from pgcompile._base.indices import check_indexable
+from pgcompile._base.limits import Budget
 from pgcompile.network.graph.adjacency import Adjacency, arcs_of
 from pgcompile.network.graph.graph import Graph
+from pgcompile.network.graph.reduction import Reduction
 from pgcompile.system.inputs.weights import FAILS, WORKS
+
+# In `reduced`, each component adds at most so many roundings to the probability of any state.
+ROUNDINGS_AN_EDGE = 3
 
 
 @dataclass(eq=False, kw_only=True)
@@ -88,7 +93,25 @@ class TwoTerminal(Graph):
             edge_guards=np.column_stack([number[edges], 2 * number[states // 2]]),
         )
 
-    def mapped(self, image: Ints) -> "TwoTerminal":
+    def reduced(self, budget: Budget) -> "TwoTerminal":
+        """Without series, parallel and pendant edges. It is as reliable, but for rounding."""
+        edges, left = Reduction(self, self.source, self.target, budget).in_place()
+        kept = self.deleted(edges)
+        weights = np.append(left.weights, kept.weights[len(left.weights) :])
+        return replace(kept, tails=left.tails, heads=left.heads, weights=weights).renumbered()
+
+    def deleted(self, kept: Ints) -> "TwoTerminal":
+        """The minor without the edges that are not `kept`. It is no more reliable."""
+        return self.subgraph(np.isin(np.arange(len(self)), kept))
+
+    def contracted(self, kept: Ints) -> "TwoTerminal":
+        """The minor in which each edge that is not `kept` is one vertex. It is no less reliable."""
+        merged = self.subgraph(~np.isin(np.arange(len(self)), kept))
+        _, image = connected_components(merged.matrix(np.ones(len(merged))), directed=False)
+        minor = self._mapped(image)
+        return minor.subgraph(minor.tails != minor.heads)
+
+    def _mapped(self, image: Ints) -> "TwoTerminal":
         """With each vertex v replaced by `image[v]`."""
         source, target = image[[self.source, self.target]].tolist()
         tails, heads, vertices = image[self.tails], image[self.heads], int(image.max()) + 1
@@ -102,7 +125,7 @@ class TwoTerminal(Graph):
         image = np.zeros(self.vertices, dtype=np.int32)
         order = np.argsort(self.hops(backward=False)[used], kind="stable")
         image[used[order]] = np.arange(len(used))
-        return self.mapped(image)
+        return self._mapped(image)
 
     def by_edge(self, operation: np.ufunc, values: Floats) -> Floats:
         """Combine the `values` of each edge's guards."""

@@ -23,7 +23,7 @@ from pgcompile.paths.incumbent import Incumbent
 
 # A box apart from its numbers: the tuple, two array headers and a place in the heap.
 BOX_BYTES = 400
-# What the array calls for one box cost, in steps.
+# The steps that numpy's calls for one box take.
 BOX_STEPS = 30_000
 # Listing a box's paths may take this long before it is split instead.
 LISTING_STEPS = 8000

@@ -56,8 +56,8 @@ class Incumbent:
     def descend(self, path: Ints, subset: Ints) -> None:
         """Offer `path`, and the better ones that lie downhill from it.
 
-        Weigh the states by their posterior, given that the path works. The shortest path under
-        those weights is never worse, for the same reason as in expectation-maximisation.
+        Average each arc's costs under the posterior, given that the path works. The shortest path
+        under those is never worse, for the same reason as in expectation-maximisation.
         """
         arcs, costs, last = self.arcs, self.shortest.costs, inf
         while (found := costs.of_path(path))[0] < last:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from math import ceil, inf
 from time import monotonic
 from typing import TypeAlias
@@ -14,7 +14,6 @@ from pgcompile._base.limits import Budget
 from pgcompile.approximate.anytime.compilation import Compilation, TooWide, capped
 from pgcompile.approximate.anytime.detaching import Detaching
 from pgcompile.approximate.anytime.enclosure import Enclosure
-from pgcompile.approximate.anytime.minors import contracted, deleted
 from pgcompile.approximate.anytime.ranking import EdgeRanking
 from pgcompile.approximate.two_terminal import TwoTerminal
 from pgcompile.compiler.reach.decomposition.feasibility import PRODUCT_BYTES
@@ -53,13 +52,13 @@ LAST_SHARE = 1e-60
 
 def deleting(graph: TwoTerminal, ranking: EdgeRanking, budget: Budget) -> Method:
     """Lower bounds, from a corridor of paths."""
-    for enclosure, work in _Minors(graph, ranking.by_paths, deleted, budget):
+    for enclosure, work in _Minors(len(graph), ranking.by_paths, graph.deleted, budget):
         yield enclosure.from_below(), work
 
 
 def contracting(graph: TwoTerminal, ranking: EdgeRanking, budget: Budget) -> Method:
     """Upper bounds, from the likeliest cuts."""
-    for enclosure, work in _Minors(graph, ranking.by_cuts, contracted, budget):
+    for enclosure, work in _Minors(len(graph), ranking.by_cuts, graph.contracted, budget):
         yield enclosure.from_above(), work
 
 
@@ -87,45 +86,37 @@ def detaching(graph: TwoTerminal, budget: Budget) -> Method:
 def _best_decompositions(graph: TwoTerminal, budget: Budget) -> Iterator[Detaching]:
     """The best so far, after one more try. On a wide graph the tries differ a hundredfold."""
     random = np.random.default_rng(0)
-    compilation = Compilation(graph, graph.source, graph.target, budget)
-    best, products = (
-        Detaching(compilation.links, compilation.decomposition, budget),
-        compilation.products,
-    )
+    tried = Compilation(graph, graph.source, graph.target, budget)
+    best, products = Detaching(tried.links, tried.decomposition, budget), tried.products
     while True:
         yield best
         order = random.permutation(len(graph))
-        weights = graph.weights.reshape(-1, 2)[order].ravel()
-        shuffled = replace(
-            graph, tails=graph.tails[order], heads=graph.heads[order], weights=weights
-        )
-        compilation = Compilation(shuffled, graph.source, graph.target, budget)
-        if compilation.products < products:
-            attempt = Detaching(compilation.links, compilation.decomposition, budget)
+        tails, heads, weights = graph.tails, graph.heads, graph.weights.reshape(-1, 2)[order]
+        shuffled = replace(graph, tails=tails[order], heads=heads[order], weights=weights.ravel())
+        tried = Compilation(shuffled, graph.source, graph.target, budget)
+        if tried.products < products:
+            attempt = Detaching(tried.links, tried.decomposition, budget)
             if attempt.fits:
-                best, products = attempt, compilation.products
+                best, products = attempt, tried.products
 
 
+@dataclass
 class _Minors:
     """Solves minors that keep more and more of the highest ranked edges."""
 
-    def __init__(
-        self,
-        graph: TwoTerminal,
-        rank: Callable[[int], Ints],
-        minor: Callable[[TwoTerminal, Ints], TwoTerminal],
-        budget: Budget,
-    ) -> None:
-        self._graph, self._rank, self._minor, self._budget = graph, rank, minor, budget
-        self._kept = 0
+    _edges: int
+    _rank: Callable[[int], Ints]
+    _minor: Callable[[Ints], TwoTerminal]
+    _budget: Budget
+    _kept: int = 0
 
     def __iter__(self) -> Method:
-        graph, budget = self._graph, self._budget
+        edges, budget = self._edges, self._budget
         ceiling = budget.memory_left() / PRODUCT_BYTES
-        allowed, solved = min(FIRST_PRODUCTS * (1 + len(graph) / SMALL_GRAPH), ceiling), 0.0
-        while self._kept < len(graph) and allowed > max(LEAST_GROWTH * solved, 1):
+        allowed, solved = min(FIRST_PRODUCTS * (1 + edges / SMALL_GRAPH), ceiling), 0.0
+        while self._kept < edges and allowed > max(LEAST_GROWTH * solved, 1):
             started = monotonic()
-            order = self._rank(ceil(allowed / (SAMPLING_WORK * len(graph))))
+            order = self._rank(ceil(allowed / (SAMPLING_WORK * edges)))
             kept, compilation = self._largest(order, allowed)
             try:
                 enclosure = Enclosure() if compilation is None else compilation.solve(budget)
@@ -147,9 +138,7 @@ class _Minors:
                 count = min(ceil(MORE_EDGES * (fits or self._kept) + 1), len(order))
             else:
                 count = int(max((fits + too_many) / 2, 0 if fits else too_many / MORE_EDGES))
-            compilation = self._decompose(
-                self._minor(self._graph, order[:count]).renumbered(), allowed
-            )
+            compilation = self._decompose(self._minor(order[:count]).renumbered(), allowed)
             if compilation is None or compilation.products > allowed:
                 too_many = count
                 continue

@@ -56,12 +56,9 @@ class EdgeRanking:
         return np.exp(-exponent * self._rarity)
 
     def _ladder(self) -> Floats:
-        most = self._cuts.mean_cuts(np.isfinite(self._rarity).astype(float), 1)
-        exponents = [1.0]
-        while (
-            self._cuts.mean_cuts(self._failure(exponents[-1]), PILOT_SAMPLES)
-            < LAST_CUT_SHARE * most
-        ):
+        mean_cuts, exponents = self._cuts.mean_cuts, [1.0]
+        enough = LAST_CUT_SHARE * mean_cuts(np.isfinite(self._rarity).astype(float), 1)
+        while mean_cuts(self._failure(exponents[-1]), PILOT_SAMPLES) < enough:
             exponents.append(exponents[-1] * EXPONENT_RATIO)
         return np.array([*exponents, exponents[-1] * EXPONENT_RATIO])
 
@@ -69,9 +66,8 @@ class EdgeRanking:
         """`found`, and then the other edges, the nearest to those first."""
         graph = self._graph
         starts = np.unique([graph.source, *graph.tails[found], *graph.heads[found]])
-        hops = dijkstra(
-            graph.matrix(np.ones(len(graph))), False, starts, unweighted=True, min_only=True
-        )
+        matrix = graph.matrix(np.ones(len(graph)))
+        hops = dijkstra(matrix, False, starts, unweighted=True, min_only=True)
         rest = np.setdiff1d(np.arange(len(graph), dtype=np.int32), found)
         nearness = hops[graph.tails[rest]] + hops[graph.heads[rest]]
         return np.append(found, rest[np.argsort(nearness, kind="stable")])

@@ -14,8 +14,7 @@ from pgcompile.approximate.anytime.enclosure import Enclosure
 from pgcompile.approximate.anytime.methods import Method, contracting, deleting, detaching
 from pgcompile.approximate.anytime.ranking import EdgeRanking
 from pgcompile.approximate.bounds import SMALLEST_DOUBLE, UNIT_ROUNDOFF
-from pgcompile.approximate.reduction import ROUNDINGS_AN_EDGE, reduced
-from pgcompile.approximate.two_terminal import TwoTerminal
+from pgcompile.approximate.two_terminal import ROUNDINGS_AN_EDGE, TwoTerminal
 from pgcompile.errors import LimitExceeded, MemoryLimitExceeded
 from pgcompile.network.graph.graph import Graph
 from pgcompile.system.inputs.weights import rounding_errors
@@ -40,7 +39,7 @@ STALLED = 1 / 128
 @dataclass
 class _Competitor:
     rounds: Method
-    # Of the last round.
+    # The work of the last round.
     work: float = 0.0
     # What the next round is expected to take off the gap.
     gain: float = 1.0
@@ -75,15 +74,15 @@ def tighten(
         yield Enclosure().meet(exact)
         return
     budget.begin("bounding")
-    core = TwoTerminal.of(graph, source, target)
-    if (certain := core.certain_reliability()) is not None:
+    usable = TwoTerminal.of(graph, source, target)
+    if (certain := usable.certain_reliability()) is not None:
         yield Enclosure(certain, 1 - certain, certain, 1 - certain)
         return
-    smaller = np.minimum(core.probabilities, core.failures)
-    shares = rounding_errors(core.weights) / np.maximum(smaller, SMALLEST_DOUBLE)
+    smaller = np.minimum(usable.probabilities, usable.failures)
+    shares = rounding_errors(usable.weights) / np.maximum(smaller, SMALLEST_DOUBLE)
     roundings = (1 + ROUNDINGS_AN_EDGE) * len(smaller) + float(shares.sum()) / UNIT_ROUNDOFF
     best = Enclosure()
-    race = _race(_methods(reduced(core, budget), budget), budget)
+    race = _race(_methods(usable.reduced(budget), budget), budget)
     if whole is None and reports < inf:
         for enclosure, _ in islice(race, OPENING_ROUNDS):
             best = best.meet(enclosure.widened(roundings))
@@ -111,22 +110,15 @@ def _try_exact(
     seconds = EXACT_SHARE * max(budget.seconds_left(), 0.0)
     trial = Budget(seconds, budget.memory_limit, lambda *_: budget.check())
     with suppress(LimitExceeded, TooWide):
-        compilation = Compilation(graph, source, target, capped(trial, reports))
-        return (
-            (compilation.solve(trial), None)
-            if compilation.products <= CHEAP_PRODUCTS
-            else (None, compilation)
-        )
+        whole = Compilation(graph, source, target, capped(trial, reports))
+        return (whole.solve(trial), None) if whole.products <= CHEAP_PRODUCTS else (None, whole)
     return None, None
 
 
 def _methods(core: TwoTerminal, budget: Budget) -> list[Method]:
     ranking = EdgeRanking(core, budget)
-    return [
-        deleting(core, ranking, budget),
-        contracting(core, ranking, budget),
-        detaching(core, budget),
-    ]
+    minors = [method(core, ranking, budget) for method in (deleting, contracting)]
+    return [*minors, detaching(core, budget)]
 
 
 def _race(methods: list[Method], budget: Budget) -> Method:

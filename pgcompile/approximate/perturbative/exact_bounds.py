@@ -1,4 +1,4 @@
-"""Bounds with exact ends, which become floats only at the last step."""
+"""Bounds with exact ends, which become floats only at the very end."""
 
 import math
 from collections.abc import Iterable, Sequence

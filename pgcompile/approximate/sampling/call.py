@@ -15,7 +15,6 @@ from pgcompile._base.arguments import checked_choice, checked_generator
 from pgcompile._base.limits import Budget
 from pgcompile._base.progress import Progress
 from pgcompile._base.workers import Broadcast, run_chunks, worker_count
-from pgcompile.approximate.reduction import reduced
 from pgcompile.approximate.sampling.estimate import Estimate, complement
 from pgcompile.approximate.sampling.intervals import clopper_pearson, student
 from pgcompile.approximate.sampling.overlooked import chance_of_any, overlooked_sets
@@ -43,13 +42,13 @@ METHODS = ("auto", "plain", "splitting")
 PILOT_SAMPLES = 4096
 # An outcome that the pilot sees less often is left to splitting.
 RARE_SHARE = 0.002
-# The samples of a chunk of plain sampling times the edges. A chunk takes some tens of milliseconds.
+# A chunk of plain sampling has about so many samples times edges, and takes tens of milliseconds.
 CHUNK_WORK = 1 << 25
 # Splitting needs enough replicates for their mean to be near normal, and enough trials in each.
 FEWEST_REPLICATES = 32
 FEWEST_TRIALS = 128
 MOST_TRIALS = 2048
-# The share of the time left that the fewest runs are planned to take.
+# The share of the time left that the fewest runs should take.
 TIME_SHARE = 0.5
 # More than the relative error of a computed probability.
 ROUNDING = 1e-9
@@ -133,9 +132,7 @@ def estimate_reliability(
             return Estimate(value, (value, value), float(confidence), 0.0, 0, "exact")
         budget.begin("preparing")
         workers = {"threads": threads, "executor": executor}
-        estimator = _Estimator(
-            reduced(graph, budget), float(confidence), generator, workers, budget
-        )
+        estimator = _Estimator(graph.reduced(budget), float(confidence), generator, workers, budget)
         return estimator.run(method, int(samples), bool(unreliability))
 
 

@@ -73,7 +73,7 @@ def chance_of_any(sets: list[Ints], rare: Floats, budget: Budget) -> float:
 
 def _cheapest_path(graph: TwoTerminal, prices: Floats) -> Ints:
     """All the guards of the edges on a path."""
-    lengths = np.minimum(graph.by_edge(np.add, prices), IMPOSSIBLE) + 1e-9
+    lengths = np.minimum(graph.by_edge(np.add, prices), IMPOSSIBLE)
     edges = Dijkstra(graph.forward).edges_between(graph.source, graph.target, lengths)
     return graph.guards[np.isin(_edge_of_guards(graph), edges or [])]
 

@@ -15,7 +15,6 @@ from pgcompile._base.limits import Budget
 from pgcompile.approximate.anytime import methods, schedule
 from pgcompile.approximate.anytime.compilation import Compilation
 from pgcompile.approximate.anytime.enclosure import Enclosure
-from pgcompile.approximate.anytime.minors import contracted, deleted
 from pgcompile.approximate.two_terminal import TwoTerminal
 from pgcompile.network.graph.snapshot import take_snapshot
 
@@ -83,7 +82,7 @@ def test_any_minor_bounds_the_enumerated_value(data):
     options = data.draw(risks(graph, max_nodes=2, max_groups=1))
     pair = TwoTerminal.of(take_snapshot(graph, "p", **options).graph, 0, 1)
     kept = [edge for edge in range(len(pair)) if data.draw(st.booleans())]
-    minors = deleted(pair, kept), contracted(pair, kept)
+    minors = pair.deleted(kept), pair.contracted(kept)
     below, above = (Compilation(m, m.source, m.target, Budget()).solve(Budget()) for m in minors)
     assert below.least_works <= supply_reliability(graph, [0], [1], **options) <= above.most_works
 

@@ -16,7 +16,7 @@ NEGLIGIBLE_LOG = -40.0
 
 def _linear(degree: int, start: Anchor, end: Anchor) -> list[Any]:
     (first, low), (last, high) = start, end
-    return [low + (high - low) * step / (last - first) for step in range(1, last - first)]
+    return [low + (high - low) * k / (last - first) for k in range(1, last - first)]
 
 
 def _logarithmic(degree: int, start: Anchor, end: Anchor) -> list[Any]:

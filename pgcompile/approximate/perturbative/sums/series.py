@@ -24,7 +24,7 @@ def expand(
     for events, coefficient in terms:
         budget.poll(300 + 30 * len(events))
         products[tuple(sorted(map(kind.__getitem__, events)))] += coefficient
-    # Integers over one denominator for each kind: Fractions would take a gcd at every step.
+    # Integers over one denominator for each kind: Fractions would take a gcd at every operation.
     factors = {k: _Factor(polynomial(k), budget) for k in set().union(*products)}
     scale = lcm(*(factor.denominator for factor in factors.values()))
     for factor in factors.values():

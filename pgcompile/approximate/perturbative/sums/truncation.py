@@ -14,8 +14,8 @@ Terms: TypeAlias = list[tuple[Events, int]]
 Caps: TypeAlias = tuple[int | None, int | None]
 
 DEEPEST = 2**62
-# A step of a search takes about as long as trying so many pairs of a set and a term.
-PAIRS_A_STEP = 2000
+# One turn of the search for sets takes about as long as trying so many pairs of a set and a term.
+PAIRS_A_TURN = 2000
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Truncator:
         try:
             while runs:
                 run = min(runs, key=_Run.work)
-                if not run.step():
+                if not run.advance():
                     done[run.side] = run.result()
                     runs.remove(run)
                     if done[run.side].whole:
@@ -89,16 +89,16 @@ class _Run:
             budget,
         )
         self.sets: list[Events] = []
-        self._steps = 0
+        self._turns = 0
 
     def work(self) -> int:
-        return self._unions.work + PAIRS_A_STEP * self._steps
+        return self._unions.work + PAIRS_A_TURN * self._turns
 
-    def step(self) -> bool:
+    def advance(self) -> bool:
         """Go on a little, and say whether there is more to do."""
-        self._steps += 1
+        self._turns += 1
         self._budget.done += 1
-        self._budget.poll(PAIRS_A_STEP)
+        self._budget.poll(PAIRS_A_TURN)
         floor, events = next(self._stream, (DEEPEST, None))
         if floor > self._unions.kappa:
             return False
