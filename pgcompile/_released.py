@@ -10,6 +10,13 @@ MOVED = {
     "pgcompile.network.components": "pgcompile.system.inputs.components",
     "pgcompile.network.outcomes": "pgcompile.system.evaluate.outcomes",
     "pgcompile.network.system": "pgcompile.system.system",
+} | {
+    f"pgcompile.approximate.perturbative.{name}": f"pgcompile.approximate.perturbative.{to}.{name}"
+    for to, names in (
+        ("problems", ("black_box", "clauses", "graphs", "problem", "sampling", "systems")),
+        ("sums", ("bezier", "matrices", "truncation")),
+    )
+    for name in names
 }
 
 

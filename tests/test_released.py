@@ -55,3 +55,9 @@ def test_a_pickle_opens_before_the_package_is_imported():
     root = Path(pg.__file__).parents[1]
     found = subprocess.check_output([sys.executable, "-c", code], input=node, cwd=root)
     assert found.strip() == b"Node('a')"
+
+
+def test_expansions_of_a_ring_open():
+    for expansion in pickle.loads((FOLDER / "expansions.pickle").read_bytes()):
+        for bounds in (expansion.bounds(), expansion.compiled_bounds()):
+            assert [bounds.lower, bounds.upper] == pytest.approx([7 / 16] * 2)
