@@ -3,21 +3,19 @@
 """The structure checker. It shares no logic with the compilers or with the evaluation passes."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 import cython
 import numpy as np
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.views import IndexView
+from cython.cimports.pgcompile.circuit.check.checker import Representative
 from cython.cimports.pgcompile.circuit.view import NodeView
 
 from pgcompile.circuit.check.layout import check_layout
 from pgcompile.circuit.leaves import Leaves
 from pgcompile.circuit.nodes import FALSE, FIRST_LEAF, Nodes
 from pgcompile.errors import CheckFailed
-
-if TYPE_CHECKING:
-    from cython.cimports.pgcompile.circuit.check.checker import Representative
 
 NONE = cython.declare(cython.uint, 0xFFFFFFFF)
 # Scopes are bit sets over a window of the choices at a time. A block gets this many words of 64
@@ -62,14 +60,12 @@ def check_safety(leaves: Leaves, nodes: Nodes, roots: Sequence[int], budget: Bud
             for product in range(begin, end):
                 left, right = view.left[product], view.right[product]
                 if not (0 < left < node and 0 < right < node):
-                    with cython.gil:
-                        raise CheckFailed(f"node {node} has a factor that is false or not earlier")
+                    raise CheckFailed(f"node {node} has a factor that is false or not earlier")
                 joined: cython.ulonglong = scope[left] + scope[right]
                 uneven |= (product > begin) & (joined != own)
                 own = joined
             if uneven or own > whole or (own == 0 and end - begin > 1):
-                with cython.gil:
-                    raise CheckFailed(f"node {node} is not smooth or not decomposable")
+                raise CheckFailed(f"node {node} is not smooth or not decomposable")
             scope[node] = own
             budget.poll(end - begin)
     for root in roots:

@@ -3,7 +3,7 @@
 """The passes over a circuit that find the family of its minimal sets."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import cython
 import numpy as np
@@ -13,14 +13,12 @@ from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.views import FloatView, IntView
+from cython.cimports.pgcompile.circuit.cutsets.families import FactorPair, Stratum
 from cython.cimports.pgcompile.circuit.cutsets.zdd import EMPTY, JOIN, UNION, UNIT, WITHOUT, Zdd
 from cython.cimports.pgcompile.circuit.view import NodeView
 
 from pgcompile._base.arrays import Floats, Ints
 from pgcompile.circuit.nodes import FIRST_LEAF, Nodes
-
-if TYPE_CHECKING:
-    from cython.cimports.pgcompile.circuit.cutsets.families import FactorPair, Stratum
 
 
 @cython.final

@@ -3,29 +3,26 @@
 """Families of sets as zero-suppressed decision diagrams, or ZDDs (Minato, 1993)."""
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
 
 import cython
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
+from cython.cimports.pgcompile.circuit.cutsets.zdd import (
+    BUILD,
+    EMPTY,
+    JOIN,
+    THEN_WITHOUT,
+    UNION,
+    UNIT,
+    UNKNOWN,
+    WITHOUT,
+    Memo,
+    ZddNode,
+    ZddTask,
+)
 
 from pgcompile.errors import MemoryLimitExceeded
-
-if TYPE_CHECKING:
-    from cython.cimports.pgcompile.circuit.cutsets.zdd import (
-        BUILD,
-        EMPTY,
-        JOIN,
-        THEN_WITHOUT,
-        UNION,
-        UNIT,
-        UNKNOWN,
-        WITHOUT,
-        Memo,
-        ZddNode,
-        ZddTask,
-    )
 
 FIRST_SLOTS = cython.declare(cython.size_t, 256)
 # The unique table is at most half full, so the number of a node stays below UNKNOWN.

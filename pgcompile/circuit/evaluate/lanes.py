@@ -1,6 +1,6 @@
 # distutils: language = c++
 # cython: infer_types=True
-"""NodeRun a program on many rows, LANES of them side by side in each slot.
+"""Run a program on many rows, LANES of them side by side in each slot.
 
 setup.py also builds this file as `lanes_avx2` and `lanes_avx512`, where the compiler turns each
 loop over the lanes into a few vector instructions. All builds give the same bits.

@@ -43,7 +43,7 @@ ctypedef int (*AddUp)(double*, Targets, Factors, size_t, size_t) noexcept nogil
 cdef inline int sweep(
     Program program, double* value, AddUp add_up, size_t steps_a_product, Budget budget
 ) except -1 nogil:
-    """NodeRun a program. The compiler inlines this into each caller, and `add_up` into this."""
+    """Run a program. The compiler inlines this into each caller, and `add_up` into this."""
     cdef Targets target = program.targets
     cdef Factors factor = program.factors
     cdef size_t index, nodes, length

@@ -8,7 +8,7 @@ Each sum keeps its order: a program gives the very bits that `forward` does.
 """
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import cython
 import numpy as np
@@ -19,21 +19,19 @@ from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.processor import prefetch
 from cython.cimports.pgcompile._base.vectors import to_array
 from cython.cimports.pgcompile._base.views import FloatView
+from cython.cimports.pgcompile.circuit.evaluate.program import (
+    FETCH_AHEAD,
+    LANES,
+    Factors,
+    NodeRun,
+    SortKey,
+    Targets,
+    sweep,
+)
 from cython.cimports.pgcompile.circuit.view import NodeView
 
 from pgcompile._base.arrays import Floats
 from pgcompile.circuit.nodes import FIRST_LEAF, Nodes
-
-if TYPE_CHECKING:
-    from cython.cimports.pgcompile.circuit.evaluate.program import (
-        FETCH_AHEAD,
-        LANES,
-        Factors,
-        NodeRun,
-        SortKey,
-        Targets,
-        sweep,
-    )
 
 # Nodes are reordered only within a window of this many, which keeps a value's readers near it.
 WINDOW = cython.declare(cython.Py_ssize_t, 4096)

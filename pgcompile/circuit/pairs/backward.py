@@ -7,13 +7,12 @@ is that mark's adjoint, and one backward pass gives them all. Most of the pass i
 have only a free mark. Several lines share that work, each in two *lanes*: one for each root.
 """
 
-from typing import TYPE_CHECKING
-
 import cython
 import numpy as np
 from cython.cimports.libc.string import memcpy
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
+from cython.cimports.pgcompile.circuit.pairs.backward import WIDTH, Adjoints, Buffers
 from cython.cimports.pgcompile.circuit.pairs.forward import PairForward
 from cython.cimports.pgcompile.circuit.pairs.layers import (
     BOTH,
@@ -24,9 +23,6 @@ from cython.cimports.pgcompile.circuit.pairs.layers import (
 )
 
 from pgcompile._base.arrays import Floats
-
-if TYPE_CHECKING:
-    from cython.cimports.pgcompile.circuit.pairs.backward import WIDTH, Adjoints, Buffers
 
 LINES_AT_ONCE: int = WIDTH // 2
 

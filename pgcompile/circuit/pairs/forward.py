@@ -2,18 +2,16 @@
 # cython: infer_types=True
 """The forward pass for one pair, which evaluates only the layers above its marks."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import cython
 from cython.cimports.libcpp.queue import priority_queue
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
+from cython.cimports.pgcompile.circuit.pairs.forward import NEEDED, REACHED, UNREACHED
 from cython.cimports.pgcompile.circuit.pairs.layers import UNMARKED, LayeredCircuit, Operation
 
 from pgcompile._base.arrays import Floats
-
-if TYPE_CHECKING:
-    from cython.cimports.pgcompile.circuit.pairs.forward import NEEDED, REACHED, UNREACHED
 
 
 def evaluate_pair(

@@ -14,7 +14,6 @@ The layers are found from the products alone, so any circuit gives right answers
 """
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import cython
 import numpy as np
@@ -22,26 +21,24 @@ from cython.cimports.libc.stdint import int64_t
 from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
+from cython.cimports.pgcompile.circuit.pairs.layers import (
+    BOTH,
+    SOURCE,
+    TARGET,
+    UNMARKED,
+    Layer,
+    LayerPlace,
+    LayerProduct,
+    LayerSum,
+    Operation,
+    UnfinishedOperation,
+    UnsortedSum,
+)
 from cython.cimports.pgcompile.circuit.view import NodeView
 
 from pgcompile.circuit.evaluate.program import Program
 from pgcompile.circuit.nodes import FALSE, Nodes
 from pgcompile.errors import CheckFailed
-
-if TYPE_CHECKING:
-    from cython.cimports.pgcompile.circuit.pairs.layers import (
-        BOTH,
-        SOURCE,
-        TARGET,
-        UNMARKED,
-        Layer,
-        LayerPlace,
-        LayerProduct,
-        LayerSum,
-        Operation,
-        UnfinishedOperation,
-        UnsortedSum,
-    )
 
 NONE = cython.declare(cython.uint, 0xFFFFFFFF)
 # Indices in a layer and lengths of sums take 16 bits.
@@ -145,8 +142,7 @@ class _LayerBuilder(NodeView):
             left, right = self.left[product], self.right[product]
             one, other = self.kind[left], self.kind[right]
             if one & other or one | other != self.kind[node]:
-                with cython.gil:
-                    raise CheckFailed(f"node {node} does not pick one source and one target")
+                raise CheckFailed(f"node {node} does not pick one source and one target")
             latest = max(latest, left * self.computed[left], right * self.computed[right])
         return latest
 

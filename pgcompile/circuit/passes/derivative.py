@@ -62,7 +62,7 @@ def differentiate(
 class _Differentiator(NodeView):
     """The values come first, then -W, and then each adjoint right after those of its readers.
 
-    That way a adjoint is used while it is still in cache.
+    That way an adjoint is used while it is still in cache.
     """
 
     def __init__(self, nodes: Nodes, products: int, budget: Budget) -> None:

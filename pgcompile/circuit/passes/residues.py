@@ -7,22 +7,18 @@ as many points as there are coefficients, modulo a few primes, in machine words 
 a time. Interpolation gives the coefficients' residues, and those give the integers.
 """
 
-from typing import TYPE_CHECKING
-
 import cython
 import numpy as np
 from cython.cimports.libc.math import frexp
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.views import FloatView, OffsetView
+from cython.cimports.pgcompile.circuit.passes.residues import POINTS
 from cython.cimports.pgcompile.circuit.passes.scaled import add_scaled
 from cython.cimports.pgcompile.circuit.view import NodeView
 
 from pgcompile._base.arrays import Floats, Indices, Offsets
 from pgcompile.circuit.nodes import FIRST_LEAF, TRUE, Nodes
-
-if TYPE_CHECKING:
-    from cython.cimports.pgcompile.circuit.passes.residues import POINTS
 
 PRIME_BITS = 30
 # With primes that small, 64 bits hold a partly reduced sum and this many more products.

@@ -3,21 +3,11 @@
 """The working copy of a formula, which simplification rewrites in place."""
 
 import cython
-from cython.cimports.libcpp.algorithm import sort
+from cython.cimports.libcpp.algorithm import find, sort
+from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.views import IntView, OffsetView
-from cython.cimports.pgcompile.compiler.search.records import (
-    ALWAYS,
-    BOOLEAN,
-    HIDDEN,
-    NEVER,
-    ByteList,
-    IndexList,
-    IntList,
-    IntLists,
-    Scored,
-    ScoredList,
-)
+from cython.cimports.pgcompile.compiler.search.records import ALWAYS, BOOLEAN, HIDDEN, NEVER, Scored
 
 from pgcompile.circuit.nodes import FIRST_LEAF
 from pgcompile.errors import LimitExceeded
@@ -50,27 +40,25 @@ class Cnf:
         self.budget = budget
         self.max_clauses = MAX_CLAUSES
         self.refuted = False
-        self.clauses = IntLists()
-        self.distributions = IntLists()
-        self.kind = IntList(cython.cast(cython.size_t, formula.num_vars), HIDDEN)
+        self.clauses = vector[vector[cython.int]]()
+        self.distributions = vector[vector[cython.int]]()
+        self.kind = vector[cython.int](cython.cast(cython.size_t, formula.num_vars), HIDDEN)
         # The node of a shown variable's positive literal. A Boolean's negative one is the next.
-        self.leaf = IndexList(self.kind.size())
+        self.leaf = vector[cython.uint](self.kind.size())
         # The sign of each variable in the last model found, where the next solver starts.
-        self.phase = ByteList(self.kind.size(), 1)
+        self.phase = vector[cython.schar](self.kind.size(), 1)
         # Leaves that hold in every model, and the first leaves of Booleans that no clause has.
-        self.fixed = IndexList()
-        self.free = IndexList()
+        self.fixed = vector[cython.uint]()
+        self.free = vector[cython.uint]()
         self._read_choices(formula._distribution_start, formula._booleans)
         self._read_clauses(formula._literals, formula._clause_start)
         self.compact()
         budget.claim(BYTES_PER_VARIABLE * self.kind.size())
 
-    def _read_choices(self, distribution_start: OffsetView, booleans: IntView) -> None:
+    def _read_choices(self, start: OffsetView, booleans: IntView) -> None:
         leaf: cython.uint = FIRST_LEAF
-        for distribution in range(distribution_start.shape[0] - 1):
-            for value in range(
-                distribution_start[distribution], distribution_start[distribution + 1]
-            ):
+        for distribution in range(start.shape[0] - 1):
+            for value in range(start[distribution], start[distribution + 1]):
                 self.kind[value] = distribution
                 self.leaf[value] = leaf
                 leaf += 1
@@ -80,7 +68,7 @@ class Cnf:
             leaf += 2
 
     def _read_clauses(self, literals: IntView, start: OffsetView) -> None:
-        clause = IntList()
+        clause = vector[cython.int]()
         with cython.nogil:
             for index in range(start.shape[0] - 1):
                 clause.clear()
@@ -103,10 +91,8 @@ class Cnf:
         return self.clauses.size()
 
     def has_hidden(self) -> bool:
-        for kind in self.kind:
-            if kind == HIDDEN:
-                return True
-        return False
+        hidden: cython.int = HIDDEN
+        return find(self.kind.begin(), self.kind.end(), hidden) != self.kind.end()
 
     def is_horn(self) -> bool:
         """Whether no clause has two positive literals of hidden variables."""
@@ -118,7 +104,7 @@ class Cnf:
                 return False
         return True
 
-    def add(self, clause: cython.pointer[IntList]) -> cython.int:
+    def add(self, clause: cython.pointer[vector[cython.int]]) -> cython.int:
         """Add any list of literals, which is used up, unless it is a tautology."""
         self.budget.poll(16 + 4 * clause.size())
         sort(clause.begin(), clause.end())
@@ -131,17 +117,16 @@ class Cnf:
                 literals[kept] = literals[place]
                 kept += 1
         if self.clauses.size() == self.max_clauses:
-            with cython.gil:
-                raise LimitExceeded(f"the search needs more than {MAX_CLAUSES:,} clauses")
+            raise LimitExceeded(f"the search needs more than {MAX_CLAUSES:,} clauses")
         clause.resize(kept)
         self.refuted |= kept == 0
         self.clauses.resize(self.clauses.size() + 1)
         self.clauses.back().swap(clause[0])
         return 0
 
-    def substitute(self, image: cython.pointer[IntList]) -> cython.int:
+    def substitute(self, image: cython.pointer[vector[cython.int]]) -> cython.int:
         """Replace each variable in the clauses by its image: a literal, ALWAYS or NEVER."""
-        old = IntLists()
+        old = vector[vector[cython.int]]()
         old.swap(self.clauses)
         for index in range(old.size()):
             literals: cython.p_int = old[index].data()
@@ -169,11 +154,11 @@ class Cnf:
 
     def compact(self) -> cython.int:
         """Drop the variables that neither a clause nor a distribution has."""
-        used = ByteList(self.kind.size())
+        used = vector[cython.schar](self.kind.size())
         for index in range(self.clauses.size()):
             for literal in self.clauses[index]:
                 used[literal >> 1] = True
-        order = IntList()
+        order = vector[cython.int]()
         for variable in range(self.num_vars()):
             if used[variable] or self.kind[variable] >= 0:
                 order.push_back(variable)
@@ -183,22 +168,22 @@ class Cnf:
 
     def sort_clauses(self) -> cython.int:
         """Put the long clauses first, in order of their last variables."""
-        keys = ScoredList()
+        keys = vector[Scored]()
         for index in range(self.clauses.size()):
             size = self.clauses[index].size()
             last: cython.longlong = self.clauses[index].back() if size > 2 else 0x7FFFFFFF
             keys.push_back(Scored(last, index))
         sort(keys.begin(), keys.end())
-        ordered = IntLists(keys.size())
+        ordered = vector[vector[cython.int]](keys.size())
         for index in range(keys.size()):
             ordered[index].swap(self.clauses[keys[index].item])
         self.clauses.swap(ordered)
         return self.budget.poll(16 * keys.size())
 
-    def renumber(self, order: cython.pointer[IntList]) -> cython.int:
+    def renumber(self, order: cython.pointer[vector[cython.int]]) -> cython.int:
         """Keep the variables in `order`, and give each its place there as its number."""
-        image = IntList(self.kind.size())
-        kind, leaf, phase = IntList(), IndexList(), ByteList()
+        image = vector[cython.int](self.kind.size())
+        kind, leaf, phase = vector[cython.int](), vector[cython.uint](), vector[cython.schar]()
         for index in range(self.distributions.size()):
             self.distributions[index].clear()
         for variable in order[0]:
@@ -222,7 +207,7 @@ def arranged(cnf: Cnf, order: list[int]) -> Cnf:
     cnf.budget.claim(BYTES_PER_VARIABLE * cnf.kind.size() + BYTES_PER_LITERAL * cnf.size())
     copy: Cnf = Cnf.__new__(Cnf)
     copy.budget, copy.max_clauses = cnf.budget, cnf.max_clauses
-    variables = IntList()
+    variables = vector[cython.int]()
     for variable in order:
         variables.push_back(variable)
     with cython.nogil:

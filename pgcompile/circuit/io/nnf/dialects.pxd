@@ -1,8 +1,15 @@
 from libc.stdint cimport int64_t
 from libcpp.string cimport string
+from libcpp.vector cimport vector
 
-from pgcompile.circuit.io.nnf.records cimport Items
 from pgcompile._base.limits cimport Budget
+
+cdef extern from *:
+    """
+    static const long long NOTHING = 0, GATE = 1LL << 32;
+    """
+    # Items, as dialects.py defines them. An enum would hold only 32 bits.
+    const long long NOTHING, GATE
 
 
 cdef class NnfWriter:
@@ -10,7 +17,7 @@ cdef class NnfWriter:
     cdef Budget budget
     cdef bint silent
     cdef string text
-    cdef Items terms
+    cdef vector[long long] terms
     cdef readonly long long gates
 
     cdef int add_term(self, long long a, long long b, long long c) except -1 nogil

@@ -12,8 +12,9 @@ import cython
 import numpy as np
 from cython.cimports.libc.stdint import int64_t
 from cython.cimports.libcpp.string import string, to_string
+from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
-from cython.cimports.pgcompile.circuit.io.nnf.records import GATE, NOTHING, Items
+from cython.cimports.pgcompile.circuit.io.nnf.dialects import GATE, NOTHING
 
 BUFFER_BYTES = cython.declare(cython.size_t, 1 << 18)
 
@@ -24,7 +25,7 @@ class NnfWriter:
 
     def __init__(self, file: IO[str] | None, budget: Budget) -> None:
         self.file, self.silent, self.budget = file, file is None, budget
-        self.text, self.terms, self.gates = string(), Items(), 0
+        self.text, self.terms, self.gates = string(), vector[cython.longlong](), 0
 
     def add_term(self, a: cython.longlong, b: cython.longlong, c: cython.longlong) -> cython.int:
         self.terms.push_back(a)
@@ -47,8 +48,7 @@ class NnfWriter:
 
     def gate(self, variable: cython.longlong) -> int64_t:
         """Write the added terms as a node, and return its number."""
-        with cython.gil:
-            raise NotImplementedError
+        raise NotImplementedError
 
     def put(self, before: cython.p_const_char, number: cython.longlong) -> cython.int:
         if not self.silent:

@@ -1,17 +1,21 @@
 cimport cython
 from libc.stdint cimport int64_t
+from libcpp.unordered_map cimport unordered_map
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
 
-from pgcompile.circuit.io.nnf.records cimport Items, NodeByKey, WordLists, Words
 from pgcompile._base.limits cimport Budget
 from pgcompile._base.views cimport OffsetView
+
+ctypedef unordered_map[unsigned long long, unsigned int] NodeByKey
+ctypedef pair[unsigned long long, unsigned int] Entry
 
 
 @cython.final
 cdef class Scopes:
     cdef Budget budget
-    cdef WordLists kept
-    cdef Words kept_low
-    cdef Words current
+    cdef vector[vector[unsigned int]] kept
+    cdef vector[unsigned int] kept_low, current
     cdef Py_ssize_t low, high
 
     cdef Py_ssize_t add_variable(self, Py_ssize_t variable) noexcept nogil
@@ -28,7 +32,7 @@ cdef class SmoothNodes:
     cdef Budget budget
     cdef Scopes scopes
     cdef size_t first, limit
-    cdef Words start, left, right
+    cdef vector[unsigned int] start, left, right
     cdef NodeByKey by_word, by_halves
 
     cdef int add(self, unsigned int left, unsigned int right) except -1 nogil
@@ -50,7 +54,7 @@ cdef class Smoother:
     cdef OffsetView start
     cdef long long[::1] stop, children, readers, seen_at
     cdef unsigned int[::1] node
-    cdef Items factors, visited, came_from
+    cdef vector[long long] factors, visited, came_from
     cdef long long searched
     cdef readonly long long undecided
 

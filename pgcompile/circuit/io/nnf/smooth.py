@@ -8,15 +8,10 @@ import cython
 import numpy as np
 from cython.cimports.libc.stdint import int64_t
 from cython.cimports.libc.string import memcmp
+from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.vectors import to_array
-from cython.cimports.pgcompile.circuit.io.nnf.records import (
-    Entry,
-    Items,
-    NodeByKey,
-    WordLists,
-    Words,
-)
+from cython.cimports.pgcompile.circuit.io.nnf.smooth import Entry, NodeByKey
 
 from pgcompile.circuit import nodes
 from pgcompile.circuit.io.nnf.parse import Gates
@@ -45,11 +40,11 @@ class Scopes:
 
     def __init__(self, gates: int, num_vars: int, budget: Budget) -> None:
         self.budget = budget
-        self.kept, self.kept_low = WordLists(), Words()
+        self.kept, self.kept_low = vector[vector[cython.uint]](), vector[cython.uint]()
         self.kept.resize(gates)
         self.kept_low.resize(gates)
         # Its words outside range(low, high) are zero.
-        self.current = Words()
+        self.current = vector[cython.uint]()
         self.current.resize(num_vars // 32 + 1)
         self.low, self.high = self.current.size(), 0
 
@@ -124,15 +119,15 @@ class SmoothNodes:
     def __init__(self, num_vars: int, scopes: Scopes, budget: Budget) -> None:
         self.scopes, self.budget = scopes, budget
         self.first, self.limit = FIRST_LEAF + 2 * num_vars, nodes.MAX_INDEX
-        self.start, self.left, self.right = Words(1), Words(), Words()
+        self.start = vector[cython.uint](1)
+        self.left, self.right = vector[cython.uint](), vector[cython.uint]()
         # The tautologies made so far. A key is two numbers in one word, which the map can hash: the
         # place and the bits of a word of variables, or the nodes of two halves.
         self.by_word, self.by_halves = NodeByKey(), NodeByKey()
 
     def add(self, left: cython.uint, right: cython.uint) -> cython.int:
         if self.first + self.left.size() >= self.limit:
-            with cython.gil:
-                raise LimitExceeded(f"the circuit needs more than {self.limit:,} nodes or products")
+            raise LimitExceeded(f"the circuit needs more than {self.limit:,} nodes or products")
         self.budget.claim(BYTES_PER_PRODUCT)
         self.left.push_back(left)
         self.right.push_back(right)
@@ -227,10 +222,10 @@ class Smoother:
         self.start, self.stop = gates.start, gates.start[1:].copy()
         self.readers = np.bincount(gates.children[gates.children >= 0], minlength=count)
         self.state, self.node = np.zeros(count, np.uint8), np.zeros(count, np.uint32)
-        self.factors = Items()
+        self.factors = vector[cython.longlong]()
         # The latest search for a decision: its conjunctions, and where each one's parent is among
         # them. A leaf was seen in the one at `seen_at[leaf] - searched`, unless that is negative.
-        self.visited, self.came_from = Items(), Items()
+        self.visited, self.came_from = vector[cython.longlong](), vector[cython.longlong]()
         self.seen_at, self.searched = np.zeros(self.sums.first, np.int64), 1
         # The first disjunction that is no decision, or -1.
         self.undecided = -1
@@ -248,7 +243,7 @@ class Smoother:
 
     def visit(self, root: cython.longlong) -> cython.int:
         # A gate waits on the stack as ~gate while its children are converted.
-        pending = Items()
+        pending = vector[cython.longlong]()
         pending.push_back(root)
         while not pending.empty():
             gate: cython.longlong = pending.back()

@@ -7,8 +7,12 @@ import numpy as np
 from cython.cimports.libc.stdint import int64_t
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.views import IndexView
-from cython.cimports.pgcompile.circuit.io.nnf.dialects import C2dWriter, D4Writer, NnfWriter
-from cython.cimports.pgcompile.circuit.io.nnf.records import NOTHING
+from cython.cimports.pgcompile.circuit.io.nnf.dialects import (
+    NOTHING,
+    C2dWriter,
+    D4Writer,
+    NnfWriter,
+)
 from cython.cimports.pgcompile.circuit.view import NodeView
 
 from pgcompile._base.text import File, open_output

@@ -1,17 +1,24 @@
 cimport cython
+from libcpp.vector cimport vector
 
 from pgcompile.compiler.search.branching.cache cimport Cache
-from pgcompile.compiler.search.records cimport ConjunctionList, FactorList, IndexList
 from pgcompile._base.limits cimport Budget
+
+cdef struct Conjunction:
+    unsigned int left, right, node
+
+# A factor of a conjunction. Its gap is the XOR of its last place and the next factor's first.
+cdef struct TrieFactor:
+    unsigned int node, gap
 
 
 @cython.final
 cdef class TraceBuilder:
     cdef Budget budget
     cdef Cache cache
-    cdef IndexList start, left, right
-    cdef ConjunctionList recent
-    cdef FactorList factors
+    cdef vector[unsigned int] start, left, right
+    cdef vector[Conjunction] recent
+    cdef vector[TrieFactor] factors
     cdef unsigned int last_place
     cdef size_t first
 
@@ -23,4 +30,4 @@ cdef class TraceBuilder:
     cdef int pair_factors(self, unsigned int gap) except -1 nogil
     cdef unsigned int gathered(self) except 0 nogil
     cdef int grow(self) except -1 nogil
-    cdef object take(self, IndexList* items)
+    cdef object take(self, vector[unsigned int]& items)

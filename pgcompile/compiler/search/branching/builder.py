@@ -5,17 +5,11 @@
 from typing import Any
 
 import cython
+from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.vectors import to_array
+from cython.cimports.pgcompile.compiler.search.branching.builder import Conjunction, TrieFactor
 from cython.cimports.pgcompile.compiler.search.branching.cache import Cache, reserve
-from cython.cimports.pgcompile.compiler.search.records import (
-    Bits,
-    Conjunction,
-    ConjunctionList,
-    FactorList,
-    IndexList,
-    TrieFactor,
-    mixed,
-)
+from cython.cimports.pgcompile.compiler.search.records import Bits, mixed
 
 from pgcompile.circuit import nodes
 
@@ -36,10 +30,11 @@ class TraceBuilder:
         self.cache = cache
         self.budget = cache.budget
         self.first = nodes.FIRST_LEAF + num_leaves
-        self.start, self.left, self.right = IndexList(1), IndexList(), IndexList()
+        self.start = vector[cython.uint](1)
+        self.left, self.right = vector[cython.uint](), vector[cython.uint]()
         # Conjunctions made lately, each at the place that its factors hash to.
-        self.recent = ConjunctionList()
-        self.factors = FactorList()
+        self.recent = vector[Conjunction]()
+        self.factors = vector[TrieFactor]()
         self.last_place = 0
         self.grow()
 
@@ -59,7 +54,7 @@ class TraceBuilder:
         reserve(cython.address(self.left), wanted, self.budget)
         reserve(cython.address(self.right), wanted, self.budget)
         if remember:
-            old = ConjunctionList(wanted)
+            old = vector[Conjunction](wanted)
             old.swap(self.recent)
             for entry in old:
                 code = mixed(cython.cast(Bits, entry.left) << 32 | entry.right)
@@ -127,15 +122,13 @@ class TraceBuilder:
         return self.close_node()
 
     def finish(self) -> nodes.Nodes:
-        start = self.take(cython.address(self.start))
-        left = self.take(cython.address(self.left))
-        right = self.take(cython.address(self.right))
+        start, left, right = self.take(self.start), self.take(self.left), self.take(self.right)
         return nodes.Nodes(self.first, start, left, right)
 
-    def take(self, items: cython.pointer[IndexList]) -> Any:
+    def take(self, items: Any) -> Any:
         """Move a list into an array of just its size."""
         self.budget.poll(items.size())
-        array = to_array(items[0])
+        array = to_array(items)
         items.clear()
         items.shrink_to_fit()
         return array

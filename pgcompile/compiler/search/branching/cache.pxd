@@ -1,13 +1,18 @@
 cimport cython
+from libcpp.vector cimport vector
 
-from pgcompile.compiler.search.records cimport Bits, CacheSlot, CacheSlots, IndexList
+from pgcompile.compiler.search.records cimport Bits
 from pgcompile._base.limits cimport Budget
+
+# The hash code of a key in the cache, and the place of its entry. Place 0 means an empty slot.
+cdef struct CacheSlot:
+    unsigned int code, entry
 
 
 @cython.final
 cdef class Generation:
-    cdef CacheSlots slots
-    cdef IndexList entries
+    cdef vector[CacheSlot] slots
+    cdef vector[unsigned int] entries
     cdef size_t count
 
     cdef unsigned int find(self, unsigned int* key, size_t length, Bits code) noexcept nogil
@@ -34,5 +39,5 @@ cdef class Cache:
     cdef int give_way(self, size_t size) except -1
 
 
-cdef int reserve(IndexList* items, size_t capacity, Budget budget) except -1 nogil
+cdef int reserve(vector[unsigned int]* items, size_t capacity, Budget budget) except -1 nogil
 cdef Bits hashed(unsigned int* key, size_t length) noexcept nogil

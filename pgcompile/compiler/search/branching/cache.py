@@ -4,14 +4,10 @@
 
 import cython
 from cython.cimports.libc.string import memcmp
+from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
-from cython.cimports.pgcompile.compiler.search.records import (
-    Bits,
-    CacheSlot,
-    CacheSlots,
-    IndexList,
-    mixed,
-)
+from cython.cimports.pgcompile.compiler.search.branching.cache import CacheSlot
+from cython.cimports.pgcompile.compiler.search.records import Bits, mixed
 
 # One generation may take this share of the memory that is left. The circuit needs the rest.
 SHARE_OF_MEMORY = 0.5
@@ -31,11 +27,11 @@ def hashed(key: cython.p_uint, length: cython.size_t) -> Bits:
 
 
 def reserve(
-    items: cython.pointer[IndexList], capacity: cython.size_t, budget: Budget
+    items: cython.pointer[vector[cython.uint]], capacity: cython.size_t, budget: Budget
 ) -> cython.int:
     """Like `vector.reserve`, but it can be interrupted: to move gigabytes takes seconds."""
     if capacity > items.capacity():
-        old = IndexList()
+        old = vector[cython.uint]()
         old.swap(items[0])
         items.reserve(capacity)
         while items.size() < old.size():
@@ -51,9 +47,9 @@ class Generation:
     """A hash table with open addressing. Whole keys are compared, so a hit is never a collision."""
 
     def __init__(self) -> None:
-        self.slots = CacheSlots(1)
+        self.slots = vector[CacheSlot](1)
         # An entry is a length, a value and a key. None starts at place 0.
-        self.entries = IndexList(1)
+        self.entries = vector[cython.uint](1)
         self.count = 0
 
     def find(self, key: cython.p_uint, length: cython.size_t, code: Bits) -> cython.uint:
@@ -100,7 +96,7 @@ class Generation:
         """Reserve space for one more key."""
         reserve(cython.address(self.entries), self.entries_for(length), budget)
         if self.slots_for_next() > self.slots.size():
-            slots = CacheSlots()
+            slots = vector[CacheSlot]()
             size = self.slots_for_next()
             slots.swap(self.slots)
             self.slots.reserve(size)
@@ -125,8 +121,7 @@ class Cache:
 
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
-        self.young = Generation()
-        self.old = Generation()
+        self.young, self.old = Generation(), Generation()
         self.evictions = 0
 
     def get(self, key: cython.p_uint, length: cython.size_t) -> cython.Py_ssize_t:

@@ -8,25 +8,12 @@ remains of it without its false literals.
 
 import cython
 from cython.cimports.libcpp.algorithm import sort
+from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.bits import lowest_bit
 from cython.cimports.pgcompile.compiler.search.branching.cache import Cache
+from cython.cimports.pgcompile.compiler.search.branching.components import Change, Checkpoint, Flood
 from cython.cimports.pgcompile.compiler.search.branching.incidence import IncidenceGraph
-from cython.cimports.pgcompile.compiler.search.records import (
-    Bits,
-    BitSet,
-    Change,
-    ChangeList,
-    Checkpoint,
-    Flood,
-    FloodList,
-    IndexList,
-    IntList,
-    Span,
-    SpanList,
-    Word,
-    WordList,
-    bit_of,
-)
+from cython.cimports.pgcompile.compiler.search.records import Bits, Span, Word, bit_of
 from cython.cimports.pgcompile.compiler.search.sat.propagate import Propagator
 
 from pgcompile.errors import LimitExceeded
@@ -47,27 +34,28 @@ class ComponentStack:
         self.cnf = propagator.cnf
         self.graph = IncidenceGraph(propagator)
         self.open, self.shortened = self.graph.open.data(), self.graph.shortened.data()
-        self.words = WordList()
+        self.words = vector[Word]()
         self.words.assign(self.graph.everything.begin(), self.graph.everything.end())
-        self.spans = SpanList(1, Span(0, self.words.size()))
+        self.spans = vector[Span](1, Span(0, self.words.size()))
         # The name of each shortened clause's residual, or 0. Equal residuals get equal names.
-        self.residuals = IndexList(self.graph.neighbours.size())
+        self.residuals = vector[cython.uint](self.graph.neighbours.size())
         self.residual_names = Cache(self.cnf.budget)
         self.last_name, self.max_name = 0, MAX_NAME
-        self.changes = ChangeList()
+        self.changes = vector[Change]()
 
         # During a split, an item is *open* while it is neither removed nor in a new component.
         # `touched` has the neighbours of removed items, and `untested` those of them that are yet
         # to be tested for being blocked. `narrowed` has clauses that just lost a literal.
         size = self.graph.open.size()
-        self.touched, self.untested, self.narrowed = BitSet(size), BitSet(size), BitSet(size)
-        self.floods = FloodList(2)
+        self.touched, self.untested = vector[Bits](size), vector[Bits](size)
+        self.narrowed = vector[Bits](size)
+        self.floods = vector[Flood](2)
         self.floods[0].reached.resize(size)
         self.floods[1].reached.resize(size)
-        self.literals = IndexList()
-        self.candidates = WordList()
+        self.literals = vector[cython.uint]()
+        self.candidates = vector[Word]()
         # After a split: the component's literals that became true, and its Booleans set free.
-        self.assigned, self.free = IntList(), IntList()
+        self.assigned, self.free = vector[cython.int](), vector[cython.int]()
 
     def checkpoint(self) -> Checkpoint:
         return Checkpoint(self.words.size(), self.spans.size(), self.changes.size())
@@ -154,8 +142,7 @@ class ComponentStack:
         name: cython.uint = self.residual_names.get(self.literals.data(), self.literals.size())
         if not name:
             if self.last_name == self.max_name:
-                with cython.gil:
-                    raise LimitExceeded(f"the search met more than {MAX_NAME:,} shortened clauses")
+                raise LimitExceeded(f"the search met more than {MAX_NAME:,} shortened clauses")
             self.last_name = name = self.last_name + 1
             self.residual_names.put(self.literals.data(), self.literals.size(), name)
         self.changes.push_back(Change(clause, self.residuals[clause]))
@@ -317,7 +304,7 @@ class ComponentStack:
         self.words.resize(begin)
         return 0
 
-    def write_key(self, component: Span, key: cython.pointer[IndexList]) -> cython.int:
+    def write_key(self, component: Span, key: cython.pointer[vector[cython.uint]]) -> cython.int:
         """Append the variables and the residuals. The unshortened clauses follow from those."""
         header = key.size()
         key.push_back(0)

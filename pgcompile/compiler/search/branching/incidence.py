@@ -8,19 +8,9 @@ variables are numbered so that few words hold a connected one.
 """
 
 import cython
+from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.bits import count_bits, lowest_bit
-from cython.cimports.pgcompile.compiler.search.records import (
-    HIDDEN,
-    Bits,
-    BitSet,
-    ByteList,
-    IntList,
-    IntLists,
-    Word,
-    WordList,
-    WordLists,
-    bit_of,
-)
+from cython.cimports.pgcompile.compiler.search.records import HIDDEN, Bits, Word, bit_of
 from cython.cimports.pgcompile.compiler.search.sat.propagate import Propagator
 
 # Of the clauses with one sign of a hidden variable, the most that are compared in pairs.
@@ -39,18 +29,18 @@ class IncidenceGraph:
         for index in range(self.cnf.clauses.size()):
             self.first_distribution += self.cnf.clauses[index].size() > 2
         items: cython.size_t = self.first_distribution + self.cnf.distributions.size()
-        self.everything = WordList()
-        self.neighbours = WordLists(items)
+        self.everything = vector[Word]()
+        self.neighbours = vector[vector[Word]](items)
         # For each literal: its long clauses, and the other literals of its binary ones.
-        self.occurrences = WordLists(2 * self.cnf.kind.size())
-        self.partners = IntLists(2 * self.cnf.kind.size())
+        self.occurrences = vector[vector[Word]](2 * self.cnf.kind.size())
+        self.partners = vector[vector[cython.int]](2 * self.cnf.kind.size())
         size = (items + 63) >> 6
-        self.shown, self.hidden = BitSet(size), BitSet(size)
+        self.shown, self.hidden = vector[Bits](size), vector[Bits](size)
         # `ComponentStack` keeps these: the items of the loaded component, and shortened clauses.
-        self.open, self.shortened = BitSet(size), BitSet(size)
+        self.open, self.shortened = vector[Bits](size), vector[Bits](size)
         # The clauses of each sign of a hidden variable, and the literals of one of them.
-        self.sides = IntLists(2)
-        self.marked = ByteList(2 * self.cnf.kind.size())
+        self.sides = vector[vector[cython.int]](2)
+        self.marked = vector[cython.schar](2 * self.cnf.kind.size())
         self.steps = 0
         with cython.nogil:
             self.connect(propagator)
@@ -80,7 +70,7 @@ class IncidenceGraph:
                 self.insert(cython.address(self.neighbours[item]), variable)
         return 0
 
-    def insert(self, members: cython.pointer[WordList], member: cython.int) -> cython.int:
+    def insert(self, members: cython.pointer[vector[Word]], member: cython.int) -> cython.int:
         if members.empty() or members.back().index != member >> 6:
             members.push_back(Word(member >> 6, 0))
         members.back().bits = members.back().bits | bit_of(member)
@@ -105,7 +95,9 @@ class IncidenceGraph:
                 break
         return blocked
 
-    def list_clauses(self, literal: cython.int, found: cython.pointer[IntList]) -> cython.int:
+    def list_clauses(
+        self, literal: cython.int, found: cython.pointer[vector[cython.int]]
+    ) -> cython.int:
         """List open clauses of a literal, until there are too many. Return whether it has any.
 
         A long clause is its index in the formula, and a binary one is ~ of its other literal.

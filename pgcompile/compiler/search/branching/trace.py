@@ -10,26 +10,15 @@ they could cut off models of a component, and the cache would keep that wrong ci
 import cython
 from cython.cimports.libc.math import INFINITY
 from cython.cimports.libcpp.algorithm import sort
+from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.bits import lowest_bit
 from cython.cimports.pgcompile.compiler.search.branching.builder import TraceBuilder
 from cython.cimports.pgcompile.compiler.search.branching.cache import Cache
 from cython.cimports.pgcompile.compiler.search.branching.components import ComponentStack
+from cython.cimports.pgcompile.compiler.search.branching.trace import Frame, Term
 from cython.cimports.pgcompile.compiler.search.cnf import Cnf
-from cython.cimports.pgcompile.compiler.search.records import (
-    BOOLEAN,
-    SATISFIABLE,
-    Bits,
-    FloatList,
-    Frame,
-    FrameList,
-    IndexList,
-    IntList,
-    Span,
-    Term,
-    TermList,
-    Word,
-)
-from cython.cimports.pgcompile.compiler.search.sat.solver import Solver
+from cython.cimports.pgcompile.compiler.search.records import BOOLEAN, Bits, Span, Word
+from cython.cimports.pgcompile.compiler.search.sat.solver import SATISFIABLE, Solver
 
 from pgcompile.circuit import nodes
 
@@ -47,7 +36,7 @@ class Search:
     ) -> None:
         """`cnf` must come from `arranged`, and have a model."""
         self.cnf = cnf
-        self.priority = FloatList()
+        self.priority = vector[cython.double]()
         for score in priority:
             self.priority.push_back(score)
         self.conflict_score = conflict_score
@@ -58,15 +47,16 @@ class Search:
         self.graph = self.components.graph
         self.cache = Cache(cnf.budget)
         self.builder = TraceBuilder(num_leaves, self.cache)
-        self.frames = FrameList(1)
+        self.frames = vector[Frame](1)
         # Stacks, of which each frame owns the top: its key, the literals it may branch on, and
         # the terms of its finished branches.
-        self.keys, self.options, self.terms = IndexList(), IntList(), TermList()
-        self.free_nodes = IndexList(cnf.kind.size())
+        self.keys, self.options = vector[cython.uint](), vector[cython.int]()
+        self.terms = vector[Term]()
+        self.free_nodes = vector[cython.uint](cnf.kind.size())
         # Upper bounds, which let `choose` skip most variables: on each variable's count of
         # clauses, and on the priority plus that count in each word of variables.
-        self.degree = IntList()
-        self.ceiling = FloatList(self.graph.variable_words, -INFINITY)
+        self.degree = vector[cython.int]()
+        self.ceiling = vector[cython.double](self.graph.variable_words, -INFINITY)
         self.claimed = self.deadline = 0
         with cython.nogil:
             self.open_root()

@@ -1,20 +1,20 @@
 cimport cython
+from libcpp.queue cimport priority_queue
+from libcpp.vector cimport vector
 
 from pgcompile.compiler.search.cnf cimport Cnf
-from pgcompile.compiler.search.records cimport (
-    Bits, ByteList, ScoredQueue, IntList, IntLists, LongList
-)
+from pgcompile.compiler.search.records cimport Bits, Scored
 from pgcompile._base.limits cimport Budget
 
 
 @cython.final
 cdef class Elimination:
     cdef Budget budget
-    cdef IntLists adjacent
-    cdef IntList degree, position, since, sequence, dirty
-    cdef LongList fill, marks
-    cdef ByteList is_dirty, is_hub
-    cdef ScoredQueue candidates
+    cdef vector[vector[int]] adjacent
+    cdef vector[int] degree, position, since, sequence, dirty
+    cdef vector[long long] fill, marks
+    cdef vector[signed char] is_dirty, is_hub
+    cdef priority_queue[Scored] candidates
     cdef long long stamp, steps_left
     cdef Bits seed
     cdef bint sweep
@@ -35,9 +35,9 @@ cdef class Elimination:
 @cython.final
 cdef class BagRanking:
     cdef Elimination elimination
-    cdef IntLists tree
-    cdef IntList parent, size, height, widest, piece, order, depth
-    cdef ByteList done
+    cdef vector[vector[int]] tree
+    cdef vector[int] parent, size, height, widest, piece, order, depth
+    cdef vector[signed char] done
 
     cdef int run(self) except -1 nogil
     cdef int measure(self, int root) except -1 nogil

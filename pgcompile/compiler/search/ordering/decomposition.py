@@ -9,19 +9,14 @@ different components by the width (Korhonen and Järvisalo, 2021).
 import cython
 from cython.cimports.libc.math import pow
 from cython.cimports.libcpp.algorithm import sort
+from cython.cimports.libcpp.queue import priority_queue
+from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile.compiler.search.cnf import Cnf
 from cython.cimports.pgcompile.compiler.search.records import (
     ORDER_STEPS,
     Bits,
-    ByteList,
-    IntList,
-    IntLists,
-    LongList,
     Scored,
-    ScoredList,
-    ScoredQueue,
     Visit,
-    VisitList,
     mixed,
 )
 
@@ -57,7 +52,7 @@ class Elimination:
         self.budget = cnf.budget
         self.seed = seed
         self.steps_left = steps
-        self.adjacent = IntLists(cnf.kind.size())
+        self.adjacent = vector[vector[cython.int]](cnf.kind.size())
         claimed = self.budget.claimed
         try:
             self._decompose(cnf)
@@ -70,17 +65,17 @@ class Elimination:
         with cython.nogil:
             self.build(cnf)
         size = self.adjacent.size()
-        self.degree = IntList(size)
+        self.degree = vector[cython.int](size)
         # The pairs of a vertex's neighbours that are not adjacent.
-        self.fill = LongList(size)
-        self.position = IntList(size, OPEN)
-        self.sequence = IntList()
-        self.marks, self.stamp = LongList(size), 0
-        self.dirty, self.is_dirty = IntList(), ByteList(size)
-        self.is_hub = ByteList(size)
+        self.fill = vector[cython.longlong](size)
+        self.position = vector[cython.int](size, OPEN)
+        self.sequence = vector[cython.int]()
+        self.marks, self.stamp = vector[cython.longlong](size), 0
+        self.dirty, self.is_dirty = vector[cython.int](), vector[cython.schar](size)
+        self.is_hub = vector[cython.schar](size)
         # When each vertex came to border on the swept region.
-        self.since = IntList(size, OPEN)
-        self.candidates = ScoredQueue()
+        self.since = vector[cython.int](size, OPEN)
+        self.candidates = priority_queue[Scored]()
         self.cost = 0.0
         with cython.nogil:
             self.set_hubs_aside()
@@ -92,23 +87,20 @@ class Elimination:
         return ranking.order, [ranking.depth[variable] for variable in ranking.order]
 
     def build(self, cnf: Cnf) -> cython.int:
-        cliques = IntLists()
+        cliques = vector[vector[cython.int]]()
         cliques.assign(cnf.distributions.begin(), cnf.distributions.end())
         for index in range(cnf.clauses.size()):
             cliques.resize(cliques.size() + 1)
             for literal in cnf.clauses[index]:
                 cliques.back().push_back(literal >> 1)
-        memberships = IntLists(cnf.kind.size())
+        memberships = vector[vector[cython.int]](cnf.kind.size())
         for index in range(cliques.size()):
+            for variable in cliques[index]:
+                memberships[variable].push_back(index)
             if cliques[index].size() > MAX_CLIQUE:
                 self.adjacent.push_back(cliques[index])
                 cliques[index].assign(1, self.adjacent.size() - 1)
-                for variable in self.adjacent.back():
-                    memberships[variable].push_back(index)
-            else:
-                for variable in cliques[index]:
-                    memberships[variable].push_back(index)
-        last_seen = IntList(self.adjacent.size(), -1)
+        last_seen = vector[cython.int](self.adjacent.size(), -1)
         for variable in range(cnf.num_vars()):
             last_seen[variable] = variable
             for clique in memberships[variable]:
@@ -122,15 +114,14 @@ class Elimination:
 
     def set_hubs_aside(self) -> cython.int:
         """Take out the vertices of highest degree, until counting the fill is affordable."""
-        by_degree = ScoredList()
+        by_degree = vector[Scored]()
         for vertex in range(self.adjacent.size()):
             by_degree.push_back(Scored(self.adjacent[vertex].size(), vertex))
         sort(by_degree.begin(), by_degree.end())
         work: cython.longlong = 0
         for entry in by_degree:
             work += entry.score * entry.score
-            if 2 * work > self.steps_left:
-                self.is_hub[entry.item] = True
+            self.is_hub[entry.item] = 2 * work > self.steps_left
         return 0
 
     def mark_neighbours(self, vertex: cython.int) -> cython.int:
@@ -206,10 +197,9 @@ class Elimination:
         bag = cython.address(self.adjacent[vertex])
         size: cython.int = bag.size()
         if self.fill[vertex] > SMALL_FILL or self.since[vertex] != OPEN:
+            now: cython.int = self.sequence.size()
             for other in bag[0]:
-                self.since[other] = min(
-                    self.since[other], cython.cast(cython.int, self.sequence.size())
-                )
+                self.since[other] = min(self.since[other], now)
         for place in range(size):
             if not self.fill[vertex]:
                 break
@@ -254,14 +244,15 @@ class BagRanking:
     def __init__(self, elimination: Elimination) -> None:
         self.elimination = elimination
         size = elimination.adjacent.size()
-        self.tree = IntLists(size)
-        self.done = ByteList(size)
+        self.tree = vector[vector[cython.int]](size)
+        self.done = vector[cython.schar](size)
         # Of the part of the tree that `measure` saw last.
-        self.piece, self.parent = IntList(), IntList(size)
-        self.size, self.height, self.widest = IntList(size), IntList(size), IntList(size)
+        self.piece, self.parent = vector[cython.int](), vector[cython.int](size)
+        self.size, self.height = vector[cython.int](size), vector[cython.int](size)
+        self.widest = vector[cython.int](size)
 
-        self.order = IntList()
-        self.depth = IntList(size, -1)
+        self.order = vector[cython.int]()
+        self.depth = vector[cython.int](size, -1)
         with cython.nogil:
             self.run()
 
@@ -270,7 +261,7 @@ class BagRanking:
         for vertex in range(cython.cast(cython.int, self.tree.size())):
             if position[vertex] == OPEN:
                 self.rank(vertex, 0)
-        roots = IntList()
+        roots = vector[cython.int]()
         for vertex in self.elimination.sequence:
             above = -1
             for other in self.elimination.adjacent[vertex]:
@@ -325,7 +316,7 @@ class BagRanking:
 
     def descend(self, root: cython.int) -> cython.int:
         """Rank the bags from `root` down, small subtrees first."""
-        stack, children = VisitList(1, Visit(root, 1)), ScoredList()
+        stack, children = vector[Visit](1, Visit(root, 1)), vector[Scored]()
         while not stack.empty():
             vertex: cython.int = stack.back().vertex
             depth: cython.int = stack.back().place

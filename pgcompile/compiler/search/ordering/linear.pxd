@@ -1,18 +1,18 @@
 cimport cython
+from libcpp.queue cimport priority_queue
+from libcpp.vector cimport vector
 
 from pgcompile.compiler.search.cnf cimport Cnf
-from pgcompile.compiler.search.records cimport (
-    Bits, BitSet, ByteList, ScoredQueue, IntList, IntLists
-)
+from pgcompile.compiler.search.records cimport Bits, Scored
 
 
 @cython.final
 cdef class Derivation:
     cdef Cnf cnf
-    cdef IntLists premises, users
-    cdef IntList settled, waiting, fresh, since, sequence
-    cdef ByteList state
-    cdef ScoredQueue candidates
+    cdef vector[vector[int]] premises, users
+    cdef vector[int] settled, waiting, fresh, since, sequence
+    cdef vector[signed char] state
+    cdef priority_queue[Scored] candidates
     cdef Bits seed
     cdef bint horn
     cdef int live
@@ -33,12 +33,11 @@ cdef class Derivation:
 @cython.final
 cdef class Refinement:
     cdef Cnf cnf
-    cdef IntLists classes
-    cdef BitSet remainder
-    cdef ByteList placed
-    cdef IntList count, sequence
+    cdef vector[vector[int]] classes
+    cdef vector[Bits] remainder
+    cdef vector[signed char] placed
+    cdef vector[int] count, sequence
 
-    cdef int run(self) except -1 nogil
     cdef int choose(self) except -1 nogil
     cdef int place(self, int variable) except -1 nogil
 

@@ -4,20 +4,16 @@
 
 import cython
 from cython.cimports.libc.math import ldexp
+from cython.cimports.libcpp.queue import priority_queue
+from cython.cimports.libcpp.unordered_set import unordered_set
+from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile.compiler.search.cnf import Cnf
 from cython.cimports.pgcompile.compiler.search.records import (
     BOOLEAN,
     HIDDEN,
     ORDER_STEPS,
     Bits,
-    BitSet,
-    ByteList,
-    Codes,
-    IntList,
-    IntLists,
-    LongList,
     Scored,
-    ScoredQueue,
     mixed,
 )
 
@@ -44,21 +40,22 @@ class Derivation:
         self.cnf = cnf
         self.seed = seed
         # The nodes are the variables, and then the clauses that derive nothing.
-        self.premises = IntLists(cnf.kind.size())
-        self.users = IntLists(cnf.kind.size())
+        self.premises = vector[vector[cython.int]](cnf.kind.size())
+        self.users = vector[vector[cython.int]](cnf.kind.size())
         self.horn = cnf.is_horn()
-        self.settled = IntList(cnf.kind.size())
+        self.settled = vector[cython.int](cnf.kind.size())
         with cython.nogil:
             if not self.horn:
                 self.settle_gates()
             self.build()
         size = self.premises.size()
-        self.state = ByteList(size, UNSEEN)
+        self.state = vector[cython.schar](size, UNSEEN)
         # For each node: its users that are not placed, its premises that would become live, and
         # when either last changed.
-        self.waiting, self.fresh, self.since = IntList(size), IntList(size), IntList(size)
-        self.candidates = ScoredQueue()
-        self.sequence = IntList()
+        self.waiting, self.fresh = vector[cython.int](size), vector[cython.int](size)
+        self.since = vector[cython.int](size)
+        self.candidates = priority_queue[Scored]()
+        self.sequence = vector[cython.int]()
         self.live = 0
         self.steps = ORDER_STEPS + 16 * cnf.size()
         self.cost = 0.0
@@ -76,14 +73,14 @@ class Derivation:
         A variable is next once it has a clause of each sign in which it alone is unsettled. If none
         has, one with such a clause of one sign is, and failing that any.
         """
-        clauses = IntLists(self.settled.size())
-        unsettled = IntList(self.cnf.clauses.size())
-        signs = ByteList(self.settled.size())
+        clauses = vector[vector[cython.int]](self.settled.size())
+        unsettled = vector[cython.int](self.cnf.clauses.size())
+        signs = vector[cython.schar](self.settled.size())
         for index in range(self.cnf.clauses.size()):
             for literal in self.cnf.clauses[index]:
                 clauses[literal >> 1].push_back(index)
             unsettled[index] = self.cnf.clauses[index].size()
-        queue = ScoredQueue()
+        queue = priority_queue[Scored]()
         for variable in range(self.cnf.num_vars()):
             queue.push(Scored(0 if self.is_hidden(variable) else 3 * TIER, variable))
         count: cython.int = 0
@@ -124,7 +121,7 @@ class Derivation:
                     self.premises[head].push_back(literal >> 1)
         self.users.resize(self.premises.size())
         for head in range(cython.cast(cython.int, self.premises.size())):
-            listed = IntList()
+            listed = vector[cython.int]()
             listed.swap(self.premises[head])
             for premise in listed:
                 if self.users[premise].empty() or self.users[premise].back() != head:
@@ -202,31 +199,27 @@ class Refinement:
 
     def __init__(self, cnf: Cnf) -> None:
         self.cnf = cnf
-        self.classes = IntLists(1)
+        self.classes = vector[vector[cython.int]](1)
         # A hash of each clause's literals that are not placed.
-        self.remainder = BitSet(cnf.clauses.size())
+        self.remainder = vector[Bits](cnf.clauses.size())
         for clause in range(cnf.clauses.size()):
             self.classes[0].push_back(clause)
             for literal in cnf.clauses[clause]:
                 self.remainder[clause] += _code(literal)
-        self.placed = ByteList(cnf.kind.size())
-        self.count = IntList(2 * cnf.kind.size())
-        self.sequence = IntList()
+        self.placed = vector[cython.schar](cnf.kind.size())
+        self.count = vector[cython.int](2 * cnf.kind.size())
+        self.sequence = vector[cython.int]()
 
     def ranked(self) -> tuple[list[int], range]:
         """The variables in order, and the level of each."""
         with cython.nogil:
-            self.run()
+            while self.sequence.size() < self.placed.size():
+                self.place(self.choose())
         return self.sequence, range(self.sequence.size())
-
-    def run(self) -> cython.int:
-        while self.sequence.size() < self.placed.size():
-            self.place(self.choose())
-        return 0
 
     def choose(self) -> cython.int:
         """The variable that splits the fewest classes, and among those the most frequent."""
-        badness = LongList(self.placed.size())
+        badness = vector[cython.longlong](self.placed.size())
         for index in range(self.classes.size()):
             size: cython.longlong = self.classes[index].size()
             for clause in self.classes[index]:
@@ -249,12 +242,12 @@ class Refinement:
     def place(self, variable: cython.int) -> cython.int:
         self.placed[variable] = True
         self.sequence.push_back(variable)
-        old = IntLists()
+        old = vector[vector[cython.int]]()
         old.swap(self.classes)
-        known = Codes()
+        known = unordered_set[Bits]()
         for index in range(old.size()):
             # The clauses with the variable, with its negation, and with neither.
-            pieces, codes = IntLists(3), BitSet(3)
+            pieces, codes = vector[vector[cython.int]](3), vector[Bits](3)
             for clause in old[index]:
                 piece: cython.int = 2
                 for literal in self.cnf.clauses[clause]:

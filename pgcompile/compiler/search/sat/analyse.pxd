@@ -1,14 +1,13 @@
 cimport cython
+from libcpp.vector cimport vector
 
 from pgcompile.compiler.search.sat.propagate cimport Propagator
-from pgcompile.compiler.search.records cimport (
-    Antecedents, ByteList, FloatList, IntList, LongList, VisitList
-)
+from pgcompile.compiler.search.records cimport Antecedents, Visit
 
 
 @cython.final
 cdef class Activity:
-    cdef FloatList score
+    cdef vector[double] score
     cdef double highest, increment, growth
 
     cdef void bump(self, int variable) noexcept nogil
@@ -18,7 +17,7 @@ cdef class Activity:
 @cython.final
 cdef class VariableHeap:
     cdef Activity activity
-    cdef IntList heap, place
+    cdef vector[int] heap, place
 
     cdef int insert(self, int variable) except -1 nogil
     cdef void bump(self, int variable) noexcept nogil
@@ -32,10 +31,10 @@ cdef class Analysis:
     cdef Propagator propagator
     cdef VariableHeap order_heap
     cdef Activity conflict_activity
-    cdef IntList lemma, visited
-    cdef VisitList pending
-    cdef ByteList seen
-    cdef LongList involved, level_seen
+    cdef vector[int] lemma, visited
+    cdef vector[Visit] pending
+    cdef vector[signed char] seen
+    cdef vector[long long] involved, level_seen
     cdef long long call, lemmas
     cdef int depth, binary_antecedent
 

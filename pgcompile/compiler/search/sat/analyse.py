@@ -3,6 +3,7 @@
 """What a conflict teaches: a clause, and which variables to decide next."""
 
 import cython
+from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile.compiler.search.records import (
     BINARY,
     HEADER,
@@ -10,12 +11,7 @@ from cython.cimports.pgcompile.compiler.search.records import (
     SIZE,
     USED,
     Antecedents,
-    ByteList,
-    FloatList,
-    IntList,
-    LongList,
     Visit,
-    VisitList,
 )
 from cython.cimports.pgcompile.compiler.search.sat.propagate import Propagator
 
@@ -30,7 +26,7 @@ class Activity:
     """A VSIDS score for each variable. Old bumps fade, because later increments are larger."""
 
     def __init__(self, num_vars: cython.size_t, growth: cython.double) -> None:
-        self.score = FloatList(num_vars)
+        self.score = vector[cython.double](num_vars)
         self.highest = 0.0
         self.increment = 1.0
         self.growth = growth
@@ -55,8 +51,8 @@ class VariableHeap:
 
     def __init__(self, num_vars: cython.size_t) -> None:
         self.activity = Activity(num_vars, 1.05)
-        self.heap = IntList()
-        self.place = IntList(num_vars, NONE)
+        self.heap = vector[cython.int]()
+        self.place = vector[cython.int](num_vars, NONE)
 
     def insert(self, variable: cython.int) -> cython.int:
         if self.place[variable] == NONE:
@@ -111,13 +107,13 @@ class Analysis:
         self.order_heap = VariableHeap(num_vars)
         # Recent conflicts by variable. The search branches by these, and ages them itself.
         self.conflict_activity = Activity(num_vars, 1.005)
-        self.lemma = IntList()
-        self.seen = ByteList(num_vars)
-        self.visited = IntList()
-        self.pending = VisitList()
+        self.lemma = vector[cython.int]()
+        self.seen = vector[cython.schar](num_vars)
+        self.visited = vector[cython.int]()
+        self.pending = vector[Visit]()
         # The solver's last call in which a variable met a conflict, and each level's last lemma.
-        self.involved = LongList(num_vars)
-        self.level_seen = LongList(num_vars + 2)
+        self.involved = vector[cython.longlong](num_vars)
+        self.level_seen = vector[cython.longlong](num_vars + 2)
         self.call = self.lemmas = self.depth = 0
 
     def analyse(self) -> cython.int:

@@ -1,7 +1,8 @@
 cimport cython
+from libcpp.vector cimport vector
 
 from pgcompile.compiler.search.cnf cimport Cnf
-from pgcompile.compiler.search.records cimport ByteList, IntList, IntLists, WatchLists
+from pgcompile.compiler.search.records cimport Watch
 from pgcompile._base.limits cimport Budget
 
 
@@ -9,16 +10,16 @@ from pgcompile._base.limits cimport Budget
 cdef class Propagator:
     cdef Cnf cnf
     cdef Budget budget
-    cdef ByteList value
-    cdef IntList trail, level_start, level, reason, conflict, units, arena, address
-    cdef IntLists implications
-    cdef WatchLists watches
+    cdef vector[signed char] value
+    cdef vector[int] trail, level_start, level, reason, conflict, units, arena, address
+    cdef vector[vector[int]] implications
+    cdef vector[vector[Watch]] watches
     cdef size_t propagated, first_learned, max_arena
     cdef long long steps, polled, claimed
 
     cdef int load(self) except -1 nogil
-    cdef int add_original(self, IntList* clause) except -1 nogil
-    cdef int attach(self, IntList* clause, int glue) except -2 nogil
+    cdef int add_original(self, vector[int]* clause) except -1 nogil
+    cdef int attach(self, vector[int]* clause, int glue) except -2 nogil
     cdef int watch(self, int clause) except -1 nogil
     cdef void set_ignored(self, int index, bint ignored) noexcept nogil
     cdef int depth(self) noexcept nogil

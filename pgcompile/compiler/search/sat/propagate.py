@@ -4,6 +4,7 @@
 
 import cython
 from cython.cimports.libcpp.algorithm import sort
+from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile.compiler.search.cnf import Cnf
 from cython.cimports.pgcompile.compiler.search.records import (
     BINARY,
@@ -14,13 +15,8 @@ from cython.cimports.pgcompile.compiler.search.records import (
     RESUME,
     SIZE,
     USED,
-    ByteList,
-    IntList,
-    IntLists,
     Scored,
-    ScoredList,
     Watch,
-    WatchLists,
 )
 
 from pgcompile.errors import LimitExceeded
@@ -40,21 +36,21 @@ class Propagator:
         self.cnf = cnf
         self.budget = cnf.budget
         # By literal: 1, -1, or 0 for open.
-        self.value = ByteList(2 * num_vars)
-        self.trail = IntList()
-        self.level_start = IntList()
-        self.level = IntList(num_vars)
-        self.reason = IntList(num_vars)
-        self.conflict = IntList()
+        self.value = vector[cython.schar](2 * num_vars)
+        self.trail = vector[cython.int]()
+        self.level_start = vector[cython.int]()
+        self.level = vector[cython.int](num_vars)
+        self.reason = vector[cython.int](num_vars)
+        self.conflict = vector[cython.int]()
 
         # Units wait here until the solver is back at level 0, where they stay assigned.
-        self.units = IntList()
-        self.implications = IntLists(2 * num_vars)
-        self.arena = IntList()
+        self.units = vector[cython.int]()
+        self.implications = vector[vector[cython.int]](2 * num_vars)
+        self.arena = vector[cython.int]()
         self.max_arena = MAX_ARENA
-        self.watches = WatchLists(2 * num_vars)
+        self.watches = vector[vector[Watch]](2 * num_vars)
         # The places of the formula's own long clauses, by their index there.
-        self.address = IntList()
+        self.address = vector[cython.int]()
 
         self.propagated = self.steps = self.polled = self.claimed = 0
         with cython.nogil:
@@ -66,7 +62,7 @@ class Propagator:
             self.address.push_back(self.arena.size())
             self.add_original(cython.address(self.cnf.clauses[index]))
         # That no two values of a distribution hold is built into `propagate`.
-        some_value = IntList()
+        some_value = vector[cython.int]()
         for index in range(self.cnf.distributions.size()):
             some_value.clear()
             for value in self.cnf.distributions[index]:
@@ -74,12 +70,12 @@ class Propagator:
             self.add_original(cython.address(some_value))
         return 0
 
-    def add_original(self, clause: cython.pointer[IntList]) -> cython.int:
+    def add_original(self, clause: cython.pointer[vector[cython.int]]) -> cython.int:
         if not clause.empty():
             self.attach(clause, 0)
         return self.budget.poll(8 * clause.size())
 
-    def attach(self, clause: cython.pointer[IntList], glue: cython.int) -> cython.int:
+    def attach(self, clause: cython.pointer[vector[cython.int]], glue: cython.int) -> cython.int:
         """Store a clause, and return its place in the arena if it needs one."""
         literals = clause.data()
         if clause.size() == 1:
@@ -90,8 +86,7 @@ class Propagator:
             self.implications[literals[1] ^ 1].push_back(literals[0])
             return NONE
         if self.arena.size() + HEADER + clause.size() > self.max_arena:
-            with cython.gil:
-                raise LimitExceeded(f"the solver's clauses need more than {MAX_ARENA:,} entries")
+            raise LimitExceeded(f"the solver's clauses need more than {MAX_ARENA:,} entries")
         address: cython.int = self.arena.size()
         self.arena.resize(address + HEADER)
         self.arena[address + SIZE] = clause.size()
@@ -243,7 +238,7 @@ class Propagator:
 
     def mark_better_half(self) -> cython.int:
         arena = self.arena.data()
-        ranking = ScoredList()
+        ranking = vector[Scored]()
         address = self.first_learned
         while address < self.arena.size():
             badness: cython.longlong = arena[address + GLUE] * (1 if arena[address + USED] else 3)

@@ -1,9 +1,13 @@
 cimport cython
+from libcpp.vector cimport vector
 
 from pgcompile.compiler.search.sat.analyse cimport VariableHeap, Analysis
 from pgcompile.compiler.search.cnf cimport Cnf
 from pgcompile.compiler.search.sat.propagate cimport Propagator
-from pgcompile.compiler.search.records cimport ByteList, IntList, IntLists
+
+# The answers of the solver.
+cdef enum:
+    UNSATISFIABLE, SATISFIABLE, UNKNOWN
 
 
 @cython.final
@@ -12,9 +16,9 @@ cdef class Solver:
     cdef Propagator propagator
     cdef Analysis analysis
     cdef VariableHeap order_heap
-    cdef ByteList model, phase
-    cdef IntList flipped
-    cdef IntLists occurrences
+    cdef vector[signed char] model, phase
+    cdef vector[int] flipped
+    cdef vector[vector[int]] occurrences
     cdef size_t repaired, repair_place
     cdef long long conflicts, hardest, next_reduction
 

@@ -9,21 +9,12 @@ clauses that lose a true literal of the last model, and at the variables of this
 
 import cython
 from cython.cimports.libc.math import sqrt
+from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile.compiler.search.cnf import Cnf
-from cython.cimports.pgcompile.compiler.search.records import (
-    BINARY,
-    HEADER,
-    NONE,
-    SATISFIABLE,
-    SIZE,
-    UNKNOWN,
-    UNSATISFIABLE,
-    ByteList,
-    IntList,
-    IntLists,
-)
+from cython.cimports.pgcompile.compiler.search.records import BINARY, HEADER, NONE, SIZE
 from cython.cimports.pgcompile.compiler.search.sat.analyse import Analysis
 from cython.cimports.pgcompile.compiler.search.sat.propagate import Propagator
+from cython.cimports.pgcompile.compiler.search.sat.solver import SATISFIABLE, UNKNOWN, UNSATISFIABLE
 
 RESTART_UNIT = cython.declare(cython.longlong, 64)
 REDUCTION_INTERVAL = cython.declare(cython.longlong, 400)
@@ -42,13 +33,13 @@ class Solver:
         self.analysis = Analysis(self.propagator)
         self.order_heap = self.analysis.order_heap
         # By literal: 1 or 0 in the last model.
-        self.model = ByteList(2 * num_vars)
+        self.model = vector[cython.schar](2 * num_vars)
         # The variables on which that model differs from the one before.
-        self.flipped = IntList()
-        self.phase = ByteList()
+        self.flipped = vector[cython.int]()
+        self.phase = vector[cython.schar]()
         self.phase.assign(cnf.phase.begin(), cnf.phase.end())
         # By literal, the places of the formula's own long clauses.
-        self.occurrences = IntLists(2 * num_vars)
+        self.occurrences = vector[vector[cython.int]](2 * num_vars)
         self.repaired = self.repair_place = self.conflicts = 0
         # The most conflicts that one call has had.
         self.hardest = 0

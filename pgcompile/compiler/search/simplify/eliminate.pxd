@@ -1,15 +1,15 @@
 cimport cython
+from libcpp.vector cimport vector
 
 from pgcompile.compiler.search.cnf cimport Cnf
-from pgcompile.compiler.search.records cimport ByteList, IntList, IntLists
 
 
 @cython.final
 cdef class Eliminator:
     cdef Cnf cnf
-    cdef IntLists occurrences, resolvents
-    cdef IntList queue, scratch
-    cdef ByteList marked, queued, changed
+    cdef vector[vector[int]] occurrences, resolvents
+    cdef vector[int] queue, scratch
+    cdef vector[signed char] marked, queued, changed
     cdef long long allowance, steps_left
     cdef size_t longest_in_chain
 
@@ -18,7 +18,7 @@ cdef class Eliminator:
     cdef int register(self, int clause) except -1 nogil
     cdef int enqueue(self, int clause) except -1 nogil
     cdef void remove(self, int clause) noexcept nogil
-    cdef int live(self, int literal) noexcept nogil
+    cdef int live(self, int literal) except -1 nogil
     cdef void mark(self, int clause, bint state) noexcept nogil
     cdef int subsume_queued(self) except -1 nogil
     cdef int subsume_with(self, int clause) except -1 nogil

@@ -8,8 +8,9 @@ it, so it is sound for hidden variables only.
 
 import cython
 from cython.cimports.libcpp.algorithm import find
+from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile.compiler.search.cnf import Cnf
-from cython.cimports.pgcompile.compiler.search.records import HIDDEN, ByteList, IntList, IntLists
+from cython.cimports.pgcompile.compiler.search.records import HIDDEN
 
 BASE_STEPS = cython.declare(cython.longlong, 15_000_000)
 STEPS_PER_LITERAL = cython.declare(cython.longlong, 100)
@@ -35,14 +36,14 @@ class Eliminator:
         # so that a chain of such variables is resolved as a balanced tree.
         self.longest_in_chain = MAX_RESOLVENT
         # The clauses that have each literal. Deleted ones leave when `live` next looks.
-        self.occurrences = IntLists(2 * cnf.kind.size())
-        self.marked = ByteList(2 * cnf.kind.size())
+        self.occurrences = vector[vector[cython.int]](2 * cnf.kind.size())
+        self.marked = vector[cython.schar](2 * cnf.kind.size())
         # Clauses that may subsume others, and variables whose elimination may have got cheaper.
-        self.queue = IntList()
-        self.queued = ByteList()
-        self.changed = ByteList(cnf.kind.size(), 1)
-        self.resolvents = IntLists()
-        self.scratch = IntList()
+        self.queue = vector[cython.int]()
+        self.queued = vector[cython.schar]()
+        self.changed = vector[cython.schar](cnf.kind.size(), 1)
+        self.resolvents = vector[vector[cython.int]]()
+        self.scratch = vector[cython.int]()
 
     def run(self) -> cython.int:
         for clause in range(self.cnf.clauses.size()):
@@ -93,8 +94,7 @@ class Eliminator:
         for clause in self.occurrences[literal]:
             self.occurrences[literal][kept] = clause
             kept += not self.cnf.clauses[clause].empty()
-        while self.occurrences[literal].size() > cython.cast(cython.size_t, kept):
-            self.occurrences[literal].pop_back()
+        self.occurrences[literal].resize(kept)
         return kept
 
     def mark(self, clause: cython.int, state: cython.bint) -> cython.void:

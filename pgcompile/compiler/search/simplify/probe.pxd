@@ -1,8 +1,8 @@
 cimport cython
+from libcpp.vector cimport vector
 
 from pgcompile.compiler.search.cnf cimport Cnf
 from pgcompile.compiler.search.sat.propagate cimport Propagator
-from pgcompile.compiler.search.records cimport ByteList, IntList
 from pgcompile.compiler.search.sat.solver cimport Solver
 
 
@@ -11,8 +11,8 @@ cdef class Prober:
     cdef Cnf cnf
     cdef Solver solver
     cdef Propagator propagator
-    cdef IntList image, implied_by, kept
-    cdef ByteList varies
+    cdef vector[int] image, implied_by, kept
+    cdef vector[signed char] varies
     cdef long long deadline, last_deadline
 
     cdef void allow(self, long long steps) noexcept nogil

@@ -6,17 +6,10 @@ Each keeps the formula equivalent (Lagniez and Marquis, 2017), and stops when it
 """
 
 import cython
+from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile.compiler.search.cnf import Cnf
-from cython.cimports.pgcompile.compiler.search.records import (
-    ALWAYS,
-    BOOLEAN,
-    HIDDEN,
-    SATISFIABLE,
-    UNSATISFIABLE,
-    ByteList,
-    IntList,
-)
-from cython.cimports.pgcompile.compiler.search.sat.solver import Solver
+from cython.cimports.pgcompile.compiler.search.records import ALWAYS, BOOLEAN, HIDDEN
+from cython.cimports.pgcompile.compiler.search.sat.solver import SATISFIABLE, UNSATISFIABLE, Solver
 
 BASE_STEPS = cython.declare(cython.longlong, 10_000_000)
 STEPS_PER_LITERAL = cython.declare(cython.longlong, 15)
@@ -56,13 +49,13 @@ class Prober:
         self.propagator = self.solver.propagator
         self.deadline = self.last_deadline = 0
         # A forest of equivalences: the literal that stands for each variable.
-        self.image = IntList()
+        self.image = vector[cython.int]()
         for variable in range(cnf.num_vars()):
             self.image.push_back(2 * variable)
         # For each literal, the last variable that was seen to imply it.
-        self.implied_by = IntList(2 * cnf.kind.size(), -1)
-        self.varies = ByteList(cnf.kind.size())
-        self.kept = IntList()
+        self.implied_by = vector[cython.int](2 * cnf.kind.size(), -1)
+        self.varies = vector[cython.schar](cnf.kind.size())
+        self.kept = vector[cython.int]()
 
     def allow(self, steps: cython.longlong) -> cython.void:
         steps += STEPS_PER_LITERAL * self.cnf.size()
@@ -194,10 +187,9 @@ class Prober:
                 break
         self.propagator.backtrack(0)
         self.propagator.set_ignored(index, redundant)
-        if redundant or self.kept.size() < self.cnf.clauses[index].size():
-            self.reward()
         if redundant:
-            self.cnf.clauses[index].clear()
-        else:
-            self.cnf.clauses[index].swap(self.kept)
+            self.kept.clear()
+        if self.kept.size() < self.cnf.clauses[index].size():
+            self.reward()
+        self.cnf.clauses[index].swap(self.kept)
         return 0
