@@ -99,9 +99,7 @@ class Circuit:
             if isinstance(formula, Formula):
                 from pgcompile.circuit.check import proof
 
-                proof.prove(
-                    self._leaves, self._nodes, self._root, self._complement, formula, budget
-                )
+                proof.prove(contents_of(self), formula, budget)
 
     def model_count(self, assume: Iterable[int] = ()) -> int:
         """The exact number of models, in one pass over integers.
@@ -138,10 +136,9 @@ class Circuit:
         values, exact = self._weighting(weights, assume)
         with Budget() as budget:
             if exact:
-                return counting.exact_count(self._leaves, self._nodes, self._root, values, budget)
-            return counting.as_number(
-                *counting.scaled_count(self._nodes, self._root, values, budget)
-            )
+                return counting.exact_count(contents_of(self), values, budget)
+            mantissa, exponent = counting.scaled_count(contents_of(self), values, budget)
+        return counting.as_number(mantissa, exponent)
 
     def log_weighted_count(self, weights: Changes = None, assume: Iterable[int] = ()) -> float:
         """The natural logarithm of `weighted_count`: -inf for zero, an error below zero.
@@ -154,7 +151,7 @@ class Circuit:
         """
         values, _ = self._weighting(weights, assume)
         with Budget() as budget:
-            return counting.log_count(self._leaves, self._nodes, self._root, values, budget)
+            return counting.log_count(contents_of(self), values, budget)
 
     def marginals(self, weights: Changes = None, assume: Iterable[int] = ()) -> dict[int, float]:
         """For both literals of each shown variable, its share of the weighted count.
@@ -170,7 +167,7 @@ class Circuit:
         """
         values, _ = self._weighting(weights, assume)
         with Budget() as budget:
-            return marginals(self._leaves, self._nodes, self._root, values, budget)
+            return marginals(contents_of(self), values, budget)
 
     def most_probable(
         self, weights: Changes = None, assume: Iterable[int] = ()
@@ -188,9 +185,7 @@ class Circuit:
         """
         values, allowed = leaf_weights(self._leaves, weights), allowed_leaves(self._leaves, assume)
         with Budget() as budget:
-            return models.most_probable(
-                self._leaves, self._nodes, self._root, values, allowed, budget
-            )
+            return models.most_probable(contents_of(self), values, allowed, budget)
 
     def sample(
         self, k: int, weights: Changes = None, seed: Any = None, assume: Iterable[int] = ()
@@ -208,7 +203,7 @@ class Circuit:
         """
         values, _ = self._weighting(weights, assume)
         with Budget() as budget:
-            return models.sample(self._leaves, self._nodes, self._root, values, k, seed, budget)
+            return models.sample(contents_of(self), values, k, seed, budget)
 
     def models(self, assume: Iterable[int] = ()) -> Iterator[Model]:
         """Yield each model once, whatever its weight, in no particular order.
@@ -222,7 +217,7 @@ class Circuit:
         [(-1, 2), (1, -2), (1, 2)]
         """
         allowed = allowed_leaves(self._leaves, assume)
-        return models.enumerate_models(self._leaves, self._nodes, self._root, allowed)
+        return models.enumerate_models(contents_of(self), allowed)
 
     def write_nnf(self, path: File, dialect: str = "c2d") -> tuple[int, ...]:
         """Write the circuit for other tools, in the dialect of "c2d" or of "d4", in linear time.
@@ -242,7 +237,7 @@ class Circuit:
         from pgcompile.circuit.io.nnf.write import write_nnf
 
         with Budget() as budget:
-            write_nnf(self._leaves, self._nodes, self._root, path, dialect, budget)
+            write_nnf(contents_of(self), path, dialect, budget)
         return tuple(self._leaves.variables.tolist())
 
     def save(self, path: File) -> None:

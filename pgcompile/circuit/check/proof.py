@@ -1,12 +1,14 @@
 """Prove with a SAT solver that a circuit has the models of a formula, and no others."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import closing
 from itertools import pairwise
 from typing import Any
 
 from pysat.solvers import Glucose4
 
 from pgcompile._base.limits import Budget
+from pgcompile.circuit.contents import Contents
 from pgcompile.circuit.leaves import Leaves
 from pgcompile.circuit.nodes import Nodes
 from pgcompile.errors import CheckFailed, InvalidInput, MemoryLimitExceeded, TimeLimitExceeded
@@ -22,18 +24,12 @@ LITERALS_SHOWN = 30
 EXTRA_MODEL = "the circuit has a model that the formula lacks"
 
 
-def prove(
-    leaves: Leaves,
-    nodes: Nodes,
-    root: int,
-    complement: int | None,
-    formula: Formula,
-    budget: Budget,
-) -> None:
+def prove(circuit: Contents, formula: Formula, budget: Budget) -> None:
     """Raise CheckFailed with a counterexample unless the circuit is equivalent to the formula.
 
     The circuit's shown variables stand for those of the formula in order, as in an export.
     """
+    leaves, nodes, root, complement, _ = circuit
     shown = formula.shown
     if len(shown) != len(leaves.variables):
         raise InvalidInput(
@@ -42,7 +38,7 @@ def prove(
     budget.claim(BYTES_PER_GATE * (len(nodes) + len(nodes.left) + len(formula._literals)))
     proved = ["the structure"]
     try:
-        with _GateSolver(formula.num_vars, budget) as solver:
+        with closing(_GateSolver(formula.num_vars, budget)) as solver:
             outputs = _encode(solver, leaves, nodes, shown)
             proof = _Proof(solver, formula)
             proof.keeps_plain_clauses(outputs[root])
@@ -72,10 +68,7 @@ class _GateSolver:
         self.true = self.last = num_vars + 1
         self.add([self.true])
 
-    def __enter__(self) -> "_GateSolver":
-        return self
-
-    def __exit__(self, *_: object) -> None:
+    def close(self) -> None:
         self.solver.delete()
 
     def add(self, clause: Sequence[int]) -> None:

@@ -2,9 +2,6 @@
 # cython: infer_types=True
 """The passes over a circuit that find the family of its minimal sets."""
 
-from collections.abc import Iterator
-from typing import Any
-
 import cython
 import numpy as np
 from cython.cimports.libc.math import INFINITY
@@ -189,34 +186,3 @@ def leaf_order(nodes: Nodes, root: int, budget: Budget) -> Ints:
         elif node >= FIRST_LEAF:
             leaves.append(node - FIRST_LEAF)
     return np.array(leaves, dtype=np.int32)
-
-
-def smallest_models(
-    nodes: Nodes, root: int, inside: FloatView, budget: Budget
-) -> Iterator[list[int]]:
-    """The leaves with an element in each model of least size. No branch is a dead end."""
-    view: NodeView = NodeView(nodes, budget)
-    node: cython.Py_ssize_t
-    product: cython.Py_ssize_t
-    taken: list[int] = []
-    # Where to resume: the nodes still to expand as a linked list, the products already tried at
-    # the first of them, and how many leaves were taken by then.
-    branches: list[tuple[Any, int, int]] = [((root, None), 0, 0)]
-    while branches:
-        pending, tried, depth = branches.pop()
-        del taken[depth:]
-        while pending is not None:
-            node, rest = pending
-            if inside[node] and node < view.first:
-                taken.append(node - FIRST_LEAF)
-            elif inside[node]:
-                for product in range(view.begin(node) + tried, view.end(node)):
-                    if inside[view.left[product]] + inside[view.right[product]] == inside[node]:
-                        break
-                else:
-                    break
-                branches.append((pending, product + 1 - view.begin(node), len(taken)))
-                rest, tried = (view.left[product], (view.right[product], rest)), 0
-            pending = rest
-        else:
-            yield taken.copy()

@@ -13,14 +13,10 @@ from numpy.typing import NDArray
 
 from pgcompile._base.arrays import Floats
 from pgcompile._base.limits import Budget
-from pgcompile.circuit.cutsets.families import (
-    MinimalSets,
-    leaf_order,
-    least_outside,
-    smallest_models,
-)
+from pgcompile.circuit.cutsets.families import MinimalSets, leaf_order, least_outside
 from pgcompile.circuit.cutsets.zdd import Zdd
 from pgcompile.circuit.nodes import FALSE, FIRST_LEAF, Nodes
+from pgcompile.circuit.passes.backward import smallest_models
 from pgcompile.circuit.passes.forward import forward_max
 from pgcompile.circuit.passes.residues import PRIME_BITS, counts_by_leaf
 from pgcompile.circuit.queries.sizes import enough_primes

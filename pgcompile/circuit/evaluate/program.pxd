@@ -73,6 +73,7 @@ cdef class Batch:
     cdef const double* rows
     cdef double* answers
     cdef double* values
+    cdef readonly object results
     cdef object arrays
 
 

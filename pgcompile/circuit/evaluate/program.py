@@ -145,18 +145,14 @@ class Batch:
         width: cython.Py_ssize_t = program.outputs.size()
         budget.claim(8 * (LANES * program.slots + self.count * (self.columns + width)))
         given: FloatView = _readable(rows).reshape(-1)
-        results = np.empty((self.count, width))
-        answers: cython.double[::1] = results.reshape(-1)
+        self.results = np.empty((self.count, width))
+        answers: cython.double[::1] = self.results.reshape(-1)
         memory = np.empty(LANES * program.slots + CACHE_LINE)
         values: cython.double[::1] = memory[-memory.ctypes.data % CACHE_LINE // memory.itemsize :]
-        self.arrays = results, given, values
+        self.arrays = given, values
         self.rows = cython.address(given[0]) if given.shape[0] else cython.NULL
         self.answers = cython.address(answers[0]) if answers.shape[0] else cython.NULL
         self.values = cython.address(values[0])
-
-    @property
-    def results(self) -> Floats:
-        return self.arrays[0]
 
 
 @cython.final

@@ -1,6 +1,9 @@
 # distutils: language = c++
 # cython: infer_types=True
-"""Passes from a root down to the leaves: adjoints, and random descents."""
+"""Passes from a root down to the leaves: adjoints, the smallest models, and random ones."""
+
+from collections.abc import Iterator
+from typing import Any
 
 import cython
 import numpy as np
@@ -50,6 +53,47 @@ def backward_scaled(
     budget.release(16 * len(nodes))
     adjoints, shifts = np.frexp(mantissas.base[FIRST_LEAF : nodes.first])
     return adjoints, exponents.base[FIRST_LEAF : nodes.first] + shifts
+
+
+def smallest_models(
+    nodes: Nodes, root: int, size: FloatView, budget: Budget
+) -> Iterator[list[int]]:
+    """The leaves of nonzero size in each model of least size. No branch is a dead end.
+
+    `size` is that of each node's smallest model, and must be finite for `root`.
+    """
+    view: NodeView = NodeView(nodes, budget)
+    budget.claim(4 * len(nodes.left))
+    # How many products from each one on are known to be too large, so that they are read only once.
+    skipped: cython.uint[::1] = np.zeros(len(nodes.left), dtype=np.uint32)
+    node: cython.Py_ssize_t
+    product: cython.Py_ssize_t
+    tried: cython.Py_ssize_t
+    taken: list[int] = []
+    # Where to resume: the nodes still to expand as a linked list, the products already tried at
+    # the first of them, and how many leaves were taken by then.
+    branches: list[tuple[Any, int, int]] = [((root, None), 0, 0)]
+    while branches:
+        pending, tried, depth = branches.pop()
+        del taken[depth:]
+        while pending is not None:
+            node, rest = pending
+            if size[node] and node < view.first:
+                taken.append(node - FIRST_LEAF)
+            elif size[node]:
+                begin, end = view.begin(node) + tried, view.end(node)
+                for product in range(begin + skipped[begin], end):
+                    if size[view.left[product]] + size[view.right[product]] == size[node]:
+                        break
+                    skipped[begin] += 1
+                else:
+                    break
+                if product + 1 < end:
+                    branches.append((pending, product + 1 - view.begin(node), len(taken)))
+                rest, tried = (view.left[product], (view.right[product], rest)), 0
+            pending = rest
+        else:
+            yield taken.copy()
 
 
 @cython.final

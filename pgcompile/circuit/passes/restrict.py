@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import cython
 import numpy as np
 from cython.cimports.pgcompile._base.limits import Budget
+from cython.cimports.pgcompile._base.views import ByteView, IndexView
 from cython.cimports.pgcompile.circuit.view import NodeView
 
 from pgcompile._base.arrays import Indices
@@ -21,84 +22,72 @@ def restrict(
     The result is as smooth and as deterministic as `nodes`, but has no blocks to witness it.
     """
     budget.claim(9 * len(nodes))
-    restriction = _Restriction(nodes, fixed, budget)
+    view: NodeView = NodeView(nodes, budget)
+    first: cython.Py_ssize_t = nodes.first - len(fixed)
+    # For each node: false, true, an earlier node that it equals, or itself.
+    equals = np.arange(len(nodes), dtype=np.uint32)
+    equals[first : nodes.first] = fixed
+    _propagate(view, equals)
+    tops = equals[list(roots)]
+    marks = np.zeros(len(nodes), dtype=np.uint8)
+    marks[tops] = True
+    size, kept = _mark_used(view, equals, marks), np.count_nonzero(marks[nodes.first :])
+    budget.claim(4 * kept + 8 * size)
+
+    same: IndexView = equals
+    used: ByteView = marks
+    number: cython.uint[::1] = np.arange(len(nodes), dtype=np.uint32)
+    start: cython.uint[::1] = np.zeros(kept + 1, dtype=np.uint32)
+    lefts: cython.uint[::1] = np.empty(size, dtype=np.uint32)
+    rights: cython.uint[::1] = np.empty(size, dtype=np.uint32)
+    made: cython.Py_ssize_t = 0
+    products: cython.Py_ssize_t = 0
     with cython.nogil:
-        restriction.propagate()
-    tops = np.asarray(restriction.same)[list(roots)]
-    return restriction.copy(tops), np.asarray(restriction.number)[tops].tolist()
+        for node in range(view.first, view.stop):
+            if not used[node]:
+                continue
+            for product in range(view.begin(node), view.end(node)):
+                left, right = same[view.left[product]], same[view.right[product]]
+                if left and right:
+                    lefts[products], rights[products] = number[left], number[right]
+                    products += 1
+            number[node] = first + made
+            made += 1
+            start[made] = products
+            view.spend(node, 1)
+    return Nodes(first, start.base, lefts.base, rights.base), number.base[tops].tolist()
 
 
-@cython.final
-@cython.cclass
-class _Restriction(NodeView):
-    def __init__(self, nodes: Nodes, fixed: Indices, budget: Budget) -> None:
-        self.kept_first, self.true = nodes.first - len(fixed), TRUE
-        super().__init__(nodes, budget)
-        same = np.arange(len(nodes), dtype=np.uint32)
-        self.number = same.copy()
-        same[self.kept_first : self.first] = fixed
-        self.same = same
-        self.used = np.zeros(len(nodes), dtype=np.uint8)
-
-    def propagate(self) -> cython.int:
-        same: cython.p_uint = cython.address(self.same[0])
-        for node in range(self.first, self.stop):
+def _propagate(view: NodeView, same: cython.uint[::1]) -> None:
+    true: cython.uint = TRUE
+    with cython.nogil:
+        for node in range(view.first, view.stop):
             alive: cython.Py_ssize_t = 0
             last: cython.Py_ssize_t = 0
-            for product in range(self.begin(node), self.end(node)):
-                if same[self.left[product]] and same[self.right[product]]:
+            for product in range(view.begin(node), view.end(node)):
+                if same[view.left[product]] and same[view.right[product]]:
                     alive += 1
                     last = product
             if alive == 0:
                 same[node] = 0
-            elif alive == 1 and same[self.left[last]] == self.true:
-                same[node] = same[self.right[last]]
-            elif alive == 1 and same[self.right[last]] == self.true:
-                same[node] = same[self.left[last]]
-            self.spend(node, 1)
-        return 0
+            elif alive == 1 and same[view.left[last]] == true:
+                same[node] = same[view.right[last]]
+            elif alive == 1 and same[view.right[last]] == true:
+                same[node] = same[view.left[last]]
+            view.spend(node, 1)
 
-    def copy(self, tops: Indices) -> Nodes:
-        np.asarray(self.used)[tops] = True
-        with cython.nogil:
-            self._find_used()
-        self.budget.claim(4 * self.kept_nodes + 8 * self.kept_products)
-        start = np.zeros(self.kept_nodes + 1, dtype=np.uint32)
-        left = np.empty(self.kept_products, dtype=np.uint32)
-        right = np.empty(self.kept_products, dtype=np.uint32)
-        self._fill(start, left, right)
-        return Nodes(self.kept_first, start, left, right)
 
-    def _find_used(self) -> cython.int:
-        for node in range(self.stop - 1, self.first - 1, -1):
-            if not self.used[node]:
+def _mark_used(view: NodeView, same: IndexView, used: cython.uchar[::1]) -> int:
+    """Mark the nodes below those that are marked, and count the products that they keep."""
+    products: cython.Py_ssize_t = 0
+    with cython.nogil:
+        for node in range(view.stop - 1, view.first - 1, -1):
+            if not used[node]:
                 continue
-            self.kept_nodes += 1
-            for product in range(self.begin(node), self.end(node)):
-                left, right = self.same[self.left[product]], self.same[self.right[product]]
+            for product in range(view.begin(node), view.end(node)):
+                left, right = same[view.left[product]], same[view.right[product]]
                 if left and right:
-                    self.used[left] = self.used[right] = True
-                    self.kept_products += 1
-            self.spend(node, 1)
-        return 0
-
-    def _fill(
-        self, start: cython.uint[::1], lefts: cython.uint[::1], rights: cython.uint[::1]
-    ) -> cython.int:
-        made: cython.Py_ssize_t = 0
-        products: cython.Py_ssize_t = 0
-        with cython.nogil:
-            for node in range(self.first, self.stop):
-                if not self.used[node]:
-                    continue
-                for product in range(self.begin(node), self.end(node)):
-                    left, right = self.same[self.left[product]], self.same[self.right[product]]
-                    if left and right:
-                        lefts[products] = self.number[left]
-                        rights[products] = self.number[right]
-                        products += 1
-                self.number[node] = self.kept_first + made
-                made += 1
-                start[made] = products
-                self.spend(node, 1)
-        return 0
+                    used[left] = used[right] = True
+                    products += 1
+            view.spend(node, 1)
+    return products

@@ -11,8 +11,7 @@ from typing import TypeAlias
 import numpy as np
 
 from pgcompile._base.limits import Budget
-from pgcompile.circuit.leaves import Leaves
-from pgcompile.circuit.nodes import Nodes
+from pgcompile.circuit.contents import Contents
 from pgcompile.circuit.passes.forward import forward, forward_exact, forward_scaled
 from pgcompile.circuit.queries.weighting import is_exact, split_exponent, split_exponents
 from pgcompile.errors import InvalidInput
@@ -25,9 +24,7 @@ SAFE_PLACES = 500
 FLOAT_DIGITS = 17
 
 
-def exact_count(
-    leaves: Leaves, nodes: Nodes, root: int, weights: WeightArray, budget: Budget
-) -> int | Fraction:
+def exact_count(circuit: Contents, weights: WeightArray, budget: Budget) -> int | Fraction:
     """Count with ints and Fractions.
 
     Each model takes one leaf of each choice, so the denominators factor out, and the pass needs
@@ -35,19 +32,18 @@ def exact_count(
     """
     values = weights.tolist()
     if set(map(type, values)) <= {int}:
-        return forward_exact(nodes, values, root, budget)
+        return forward_exact(circuit.nodes, values, circuit.root, budget)
     denominator = 1
-    for first, stop in pairwise(leaves.choice_start.tolist()):
+    for first, stop in pairwise(circuit.leaves.choice_start.tolist()):
         common = math.lcm(*(value.denominator for value in values[first:stop]))
         values[first:stop] = [int(value * common) for value in values[first:stop]]
         denominator *= common
-    return Fraction(forward_exact(nodes, values, root, budget), denominator)
+    return Fraction(forward_exact(circuit.nodes, values, circuit.root, budget), denominator)
 
 
-def scaled_count(
-    nodes: Nodes, root: int, weights: WeightArray, budget: Budget
-) -> tuple[float, int]:
+def scaled_count(circuit: Contents, weights: WeightArray, budget: Budget) -> tuple[float, int]:
     """The count in floating point, as a mantissa and a binary exponent."""
+    nodes, root = circuit.nodes, circuit.root
     mantissas, exponents = split_exponents(weights)
     budget.claim(20 * len(nodes))
     if np.abs(exponents).max(initial=0) < SAFE_PLACES:
@@ -62,14 +58,12 @@ def scaled_count(
     return float(mantissas[root]), int(exponents[root])
 
 
-def log_count(
-    leaves: Leaves, nodes: Nodes, root: int, weights: WeightArray, budget: Budget
-) -> float:
+def log_count(circuit: Contents, weights: WeightArray, budget: Budget) -> float:
     # Only negative weights can cancel, and so make floats lose what exact weights would keep.
     if is_exact(weights) and (weights < 0).any():
-        mantissa, exponent = split_exponent(exact_count(leaves, nodes, root, weights, budget))
+        mantissa, exponent = split_exponent(exact_count(circuit, weights, budget))
     else:
-        mantissa, exponent = scaled_count(nodes, root, weights, budget)
+        mantissa, exponent = scaled_count(circuit, weights, budget)
     if mantissa < 0:
         raise InvalidInput("the weighted count is negative, so it has no logarithm")
     if mantissa == 0:

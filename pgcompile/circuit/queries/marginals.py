@@ -5,8 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from pgcompile._base.limits import Budget
-from pgcompile.circuit.leaves import Leaves
-from pgcompile.circuit.nodes import Nodes
+from pgcompile.circuit.contents import Contents
 from pgcompile.circuit.passes.backward import backward_scaled
 from pgcompile.circuit.passes.forward import forward_scaled
 from pgcompile.circuit.queries.weighting import choice_totals, split_exponents
@@ -17,9 +16,8 @@ from pgcompile.formula.weights import WeightArray
 MAX_SHIFT = 4096
 
 
-def marginals(
-    leaves: Leaves, nodes: Nodes, root: int, weights: WeightArray, budget: Budget
-) -> dict[int, float]:
+def marginals(circuit: Contents, weights: WeightArray, budget: Budget) -> dict[int, float]:
+    leaves, nodes, root, *_ = circuit
     mantissas, exponents = split_exponents(weights)
     budget.claim(20 * len(nodes))
     values = forward_scaled(nodes, mantissas, budget, leaf_exponents=exponents)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,9 +9,10 @@ from numpy.typing import NDArray
 
 from pgcompile._base.arguments import checked_count, checked_generator
 from pgcompile._base.limits import Budget
+from pgcompile.circuit.contents import Contents
 from pgcompile.circuit.leaves import Leaves
-from pgcompile.circuit.nodes import FIRST_LEAF, Nodes
-from pgcompile.circuit.passes.backward import Sampler
+from pgcompile.circuit.nodes import FIRST_LEAF
+from pgcompile.circuit.passes.backward import Sampler, smallest_models
 from pgcompile.circuit.passes.forward import forward_max, forward_scaled
 from pgcompile.circuit.queries.counting import Count, as_number
 from pgcompile.circuit.queries.weighting import is_exact, split_exponent, split_exponents
@@ -26,12 +26,12 @@ Mask: TypeAlias = NDArray[np.bool_]
 # Stands for the logarithm of a zero weight: a model that weighs nothing is still a model.
 LOG_OF_ZERO = -1e200
 BYTES_PER_LITERAL = 40
-CACHED_NODES = 1 << 16
 
 
 def most_probable(
-    leaves: Leaves, nodes: Nodes, root: int, weights: WeightArray, allowed: Mask, budget: Budget
+    circuit: Contents, weights: WeightArray, allowed: Mask, budget: Budget
 ) -> tuple[Model, Count]:
+    leaves, nodes, root, *_ = circuit
     _refuse_negative(leaves, weights, "most_probable")
     mantissas, exponents = split_exponents(weights)
     logs = np.log2(mantissas, out=np.full(len(leaves), LOG_OF_ZERO), where=mantissas > 0)
@@ -59,8 +59,9 @@ def checked_draws(k: Any, seed: Any) -> tuple[int, int]:
 
 
 def sample(
-    leaves: Leaves, nodes: Nodes, root: int, weights: WeightArray, k: Any, seed: Any, budget: Budget
+    circuit: Contents, weights: WeightArray, k: Any, seed: Any, budget: Budget
 ) -> list[Model]:
+    leaves, nodes, root, *_ = circuit
     count, state = checked_draws(k, seed)
     _refuse_negative(leaves, weights, "sample")
     mantissas, exponents = split_exponents(weights)
@@ -73,39 +74,14 @@ def sample(
     return [maker.model(sampler.draw(root)) for _ in range(count)]
 
 
-def enumerate_models(leaves: Leaves, nodes: Nodes, root: int, allowed: Mask) -> Iterator[Model]:
-    """Backtrack over the products that have a model, so that no branch is a dead end."""
+def enumerate_models(circuit: Contents, allowed: Mask) -> Iterator[Model]:
+    """Every model has one leaf of each choice, so all that have only allowed ones are smallest."""
+    leaves, nodes, root, *_ = circuit
     with Budget() as budget:
-        budget.claim(9 * len(nodes))
-        satisfiable = forward_max(nodes, np.where(allowed, 0.0, -np.inf), budget) == 0
-    if not satisfiable[root]:
-        return
-
-    @lru_cache(CACHED_NODES)
-    def terms(node: int) -> tuple[memoryview, memoryview]:
-        left, right = nodes.factors(node)
-        keep = satisfiable[left] & satisfiable[right]
-        return left[keep].data, right[keep].data
-
-    maker = _ModelMaker(leaves)
-    taken: list[int] = []
-    # Where to resume: the nodes still to expand as a linked list, the term to take at the first
-    # of them, and how many leaves were taken by then.
-    branches: list[tuple[Any, int, int]] = [((root, None), 0, 0)]
-    while branches:
-        pending, term, depth = branches.pop()
-        del taken[depth:]
-        while pending:
-            node, rest = pending
-            if node >= nodes.first:
-                left, right = terms(node)
-                if term + 1 < len(left):
-                    branches.append((pending, term + 1, len(taken)))
-                rest, term = (left[term], (right[term], rest)), 0
-            elif node >= FIRST_LEAF:
-                taken.append(node - FIRST_LEAF)
-            pending = rest
-        yield maker.model(taken)
+        budget.claim(16 * len(nodes))
+        sizes = -forward_max(nodes, np.where(allowed, -1.0, -np.inf), budget)
+    if sizes[root] < np.inf:
+        yield from map(_ModelMaker(leaves).model, smallest_models(nodes, root, sizes, budget))
 
 
 class _ModelMaker:

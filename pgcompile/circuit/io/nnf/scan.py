@@ -34,10 +34,16 @@ class ScannedLines(NamedTuple):
 
 def scan(text: bytes, position: int, number: int, budget: Budget) -> ScannedLines:
     """The lines from `position` on, where line `number` starts. `text` has no zero byte."""
-    scanner = _Scanner(text, position, number, budget)
+    scanner: _Scanner = _Scanner(text, position, number, budget)
     with cython.nogil:
         scanner.read()
-    return scanner.result()
+    return ScannedLines(
+        scanner.kind.base[: scanner.lines],
+        scanner.number.base[: scanner.lines],
+        scanner.position.base[: scanner.lines],
+        scanner.start.base[: scanner.lines + 1],
+        scanner.integers.base[: scanner.filled],
+    )
 
 
 @cython.final
@@ -52,15 +58,6 @@ class _Scanner:
         self.kind, self.start = np.empty(lines, np.uint8), np.zeros(lines + 1, np.int64)
         self.number, self.position = np.empty(lines, np.int64), np.empty(lines, np.int64)
         self.integers = np.empty(integers, np.int64)
-
-    def result(self) -> ScannedLines:
-        return ScannedLines(
-            np.asarray(self.kind)[: self.lines],
-            np.asarray(self.number)[: self.lines],
-            np.asarray(self.position)[: self.lines],
-            np.asarray(self.start)[: self.lines + 1],
-            np.asarray(self.integers)[: self.filled],
-        )
 
     def measure(self) -> tuple[int, int]:
         """At most this many lines and integers follow."""

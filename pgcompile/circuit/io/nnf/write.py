@@ -16,6 +16,7 @@ from cython.cimports.pgcompile.circuit.io.nnf.dialects import (
 from cython.cimports.pgcompile.circuit.view import NodeView
 
 from pgcompile._base.text import File, open_output
+from pgcompile.circuit.contents import Contents
 from pgcompile.circuit.leaves import Leaves
 from pgcompile.circuit.nodes import FALSE, FIRST_LEAF, TRUE, Nodes
 from pgcompile.circuit.passes.forward import last_readers
@@ -25,11 +26,10 @@ from pgcompile.errors import InvalidInput
 UNMADE = cython.declare(cython.longlong, -(1 << 32))
 
 
-def write_nnf(
-    leaves: Leaves, nodes: Nodes, root: int, path: File, dialect: str, budget: Budget
-) -> None:
+def write_nnf(circuit: Contents, path: File, dialect: str, budget: Budget) -> None:
     if dialect not in ("c2d", "d4"):
         raise InvalidInput(f"dialect must be 'c2d' or 'd4', not {dialect!r}")
+    leaves, nodes, root, *_ = circuit
     budget.claim(12 * len(nodes))
     used = last_readers(nodes, root, budget)
     num_vars = len(leaves.variables)
