@@ -11,7 +11,7 @@ from collections.abc import Callable, Generator, Iterable
 from concurrent import futures
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, Generic, TypeAlias, TypeVar
@@ -24,6 +24,7 @@ Shared = TypeVar("Shared")
 Chunk = TypeVar("Chunk")
 Result = TypeVar("Result")
 Work: TypeAlias = Callable[[Shared, Chunk, Budget], Result]
+Results: TypeAlias = Generator[Any, None, None]
 
 # So that no worker waits for its next chunk.
 CHUNKS_AHEAD = 2
@@ -118,14 +119,14 @@ def run_chunks(
     endless. Closing the generator cancels what is under way: use `contextlib.closing`. For an
     executor, `work` must be a function of a module, and the rest must pickle.
     """
-    workers = worker_count(threads, executor)
+    runner = _ChunkRunner(work, shared, worker_count(threads, executor))
     if executor is None:
-        return _on_own_threads(work, shared.value, chunks, workers)
+        return runner.on_own_threads(chunks)
     if isinstance(executor, futures.ThreadPoolExecutor):
-        return _on_threads(work, shared.value, chunks, workers, executor)
+        return runner.on_threads(chunks, executor)
     if _is_dask(executor):
-        return _on_dask(work, shared, chunks, workers, executor)
-    return _on_processes(work, shared, chunks, workers, executor)
+        return runner.on_dask(chunks, executor)
+    return runner.on_processes(chunks, executor)
 
 
 def _cores() -> int:
@@ -134,64 +135,6 @@ def _cores() -> int:
 
 def _is_dask(executor: Any) -> bool:
     return "distributed" in sys.modules and isinstance(executor, sys.modules["distributed"].Client)
-
-
-def _in_order(
-    submit: Callable[[Any], Any],
-    chunks: Iterable[Any],
-    workers: int,
-    run_here: Callable[[Any], Any] | None = None,
-) -> Generator[Any, None, None]:
-    """With `run_here`, the caller takes back chunks that nobody has started, rather than wait."""
-    pending: deque[tuple[Any, Any]] = deque()
-
-    def first_result() -> Any:
-        for index in range(len(pending)):
-            future, chunk = pending[index]
-            if run_here is None or pending[0][0].done():
-                break
-            if future.cancel():
-                pending[index] = futures.Future(), chunk
-                pending[index][0].set_result(run_here(chunk))
-        result = _result(pending[0][0])
-        pending.popleft()
-        return result
-
-    try:
-        for chunk in chunks:
-            pending.append((submit(chunk), chunk))
-            if len(pending) > CHUNKS_AHEAD * workers:
-                yield first_result()
-        while pending:
-            yield first_result()
-    finally:
-        for future, _ in pending:
-            future.cancel()
-
-
-def _result(future: Any) -> Any:
-    while not future.done():
-        # Unlike `result`, this never raises a TimeoutError that came from the work.
-        with suppress(TimeoutError):
-            future.exception(SECONDS_A_WAIT)
-    return future.result()
-
-
-def _on_own_threads(
-    work: Work[Any, Any, Any], value: Any, chunks: Iterable[Any], workers: int
-) -> Generator[Any, None, None]:
-    def run_here(chunk: Any) -> Any:
-        return _run(work, value, chunk, Budget())
-
-    rest = iter(chunks)
-    first = list(islice(rest, 2))
-    if workers == 1 or len(first) < 2:
-        for chunk in chain(first, rest):
-            yield run_here(chunk)
-    else:
-        # The caller is one of the workers: a short batch cannot afford to wake it for each result.
-        pool = _pool(workers - 1)
-        yield from _on_threads(work, value, chain(first, rest), workers, pool, run_here)
 
 
 @lru_cache(maxsize=1)
@@ -205,74 +148,105 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
-def _on_threads(
-    work: Work[Any, Any, Any],
-    value: Any,
-    chunks: Iterable[Any],
-    workers: int,
-    pool: Any,
-    run_here: Callable[[Any], Any] | None = None,
-) -> Generator[Any, None, None]:
-    # Threads that polled one budget would fight over its cache line.
-    budgets: deque[Budget] = deque(maxlen=CHUNKS_AHEAD * workers + 1)
+@dataclass
+class _ChunkRunner:
+    """The ways to run the chunks of one call."""
 
-    def submit(chunk: Any) -> Any:
-        budgets.append(Budget())
-        return pool.submit(_run, work, value, chunk, budgets[-1])
+    work: Work[Any, Any, Any]
+    shared: Broadcast[Any]
+    workers: int
 
-    try:
-        yield from _in_order(submit, chunks, workers, run_here)
-    finally:
-        for budget in budgets:
-            budget.cancel()
+    def run_here(self, chunk: Any) -> Any:
+        return _run(self.work, self.shared.value, chunk, Budget())
 
+    def on_own_threads(self, chunks: Iterable[Any]) -> Results:
+        rest = iter(chunks)
+        first = list(islice(rest, 2))
+        if self.workers == 1 or len(first) < 2:
+            for chunk in chain(first, rest):
+                yield self.run_here(chunk)
+        else:
+            # The caller is one of the workers: a short batch cannot afford to wake it each time.
+            yield from self.on_threads(chain(first, rest), _pool(self.workers - 1), helping=True)
 
-def _on_dask(
-    work: Work[Any, Any, Any],
-    shared: Broadcast[Any],
-    chunks: Iterable[Any],
-    workers: int,
-    client: Any,
-) -> Generator[Any, None, None]:
-    pickled = shared.on_cluster(client)
+    def on_threads(self, chunks: Iterable[Any], pool: Any, helping: bool = False) -> Results:
+        # Threads that polled one budget would fight over its cache line.
+        budgets: deque[Budget] = deque(maxlen=CHUNKS_AHEAD * self.workers + 1)
 
-    def submit(chunk: Any) -> Any:
+        def submit(chunk: Any) -> Any:
+            budgets.append(Budget())
+            return pool.submit(_run, self.work, self.shared.value, chunk, budgets[-1])
+
+        try:
+            yield from self._in_order(submit, chunks, helping)
+        finally:
+            for budget in budgets:
+                budget.cancel()
+
+    def on_dask(self, chunks: Iterable[Any], client: Any) -> Results:
+        submit = partial(client.submit, _run_pickled, self.work, self.shared.on_cluster(client))
         # Dask would look inside a chunk for futures and tasks, and rebuild its containers.
-        return client.submit(_run_pickled, work, pickled, pickle.dumps(chunk), pure=False)
+        return self._in_order(partial(submit, pure=False), map(pickle.dumps, chunks), False)
 
-    return _in_order(submit, chunks, workers)
+    def on_processes(self, chunks: Iterable[Any], pool: Any) -> Results:
+        """A pool cannot address its workers, so one without the broadcast returns its chunk."""
+        rest = enumerate(chunks)
+        running: dict[futures.Future[Any], tuple[int, Any]] = {}
+        finished: dict[int, Any] = {}
+        empty, full, turn = Pickled(self.shared.token), None, 0
+        with ExitStack() as cleanup:
+            cleanup.callback(lambda: [future.cancel() for future in running])
+            while True:
+                most = min(self.workers, (CHUNKS_AHEAD + 1) * self.workers - len(finished))
+                for number, chunk in islice(rest, max(0, most - len(running))):
+                    running[pool.submit(_run_if_known, self.work, empty, chunk)] = number, chunk
+                if not running:
+                    return
+                for future in futures.wait(running, SECONDS_A_WAIT, futures.FIRST_COMPLETED).done:
+                    number, chunk = running.pop(future)
+                    if results := future.result():
+                        finished[number] = results[0]
+                    else:
+                        full = full or _pickled_for(pool, self.shared, cleanup)
+                        running[pool.submit(_run_if_known, self.work, full, chunk)] = number, chunk
+                while turn in finished:
+                    yield finished.pop(turn)
+                    turn += 1
+
+    def _in_order(self, submit: Any, chunks: Iterable[Any], helping: bool) -> Results:
+        """If `helping`, the caller takes back chunks that nobody has started, rather than wait."""
+        pending: deque[tuple[Any, Any]] = deque()
+
+        def first_result() -> Any:
+            for index in range(len(pending)):
+                future, chunk = pending[index]
+                if not helping or pending[0][0].done():
+                    break
+                if future.cancel():
+                    pending[index] = futures.Future(), chunk
+                    pending[index][0].set_result(self.run_here(chunk))
+            result = _result(pending[0][0])
+            pending.popleft()
+            return result
+
+        try:
+            for chunk in chunks:
+                pending.append((submit(chunk), chunk))
+                if len(pending) > CHUNKS_AHEAD * self.workers:
+                    yield first_result()
+            while pending:
+                yield first_result()
+        finally:
+            for future, _ in pending:
+                future.cancel()
 
 
-def _on_processes(
-    work: Work[Any, Any, Any],
-    shared: Broadcast[Any],
-    chunks: Iterable[Any],
-    workers: int,
-    pool: Any,
-) -> Generator[Any, None, None]:
-    """An executor cannot address its workers, so one without the broadcast returns its chunk."""
-    rest = enumerate(chunks)
-    running: dict[futures.Future[Any], tuple[int, Any]] = {}
-    finished: dict[int, Any] = {}
-    empty, full, turn = Pickled(shared.token), None, 0
-    with ExitStack() as cleanup:
-        cleanup.callback(lambda: [future.cancel() for future in running])
-        while True:
-            free = min(workers, (CHUNKS_AHEAD + 1) * workers - len(finished)) - len(running)
-            for number, chunk in islice(rest, max(0, free)):
-                running[pool.submit(_run_if_known, work, empty, chunk)] = number, chunk
-            if not running:
-                return
-            for future in futures.wait(running, SECONDS_A_WAIT, futures.FIRST_COMPLETED).done:
-                number, chunk = running.pop(future)
-                if results := future.result():
-                    finished[number] = results[0]
-                else:
-                    full = full or _pickled_for(pool, shared, cleanup)
-                    running[pool.submit(_run_if_known, work, full, chunk)] = number, chunk
-            while turn in finished:
-                yield finished.pop(turn)
-                turn += 1
+def _result(future: Any) -> Any:
+    while not future.done():
+        # Unlike `result`, this never raises a TimeoutError that came from the work.
+        with suppress(TimeoutError):
+            future.exception(SECONDS_A_WAIT)
+    return future.result()
 
 
 def _pickled_for(pool: Any, shared: Broadcast[Any], cleanup: ExitStack) -> Pickled:

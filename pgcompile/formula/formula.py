@@ -54,8 +54,9 @@ class Formula:
     (1, 2)
     """
 
-    # Kernels read these arrays. Clause i is _literals[_clause_start[i]:_clause_start[i + 1]].
+    # These are the arguments of `_from_arrays`, in order. Kernels read the arrays.
     _num_vars: int
+    # Clause i is _literals[_clause_start[i]:_clause_start[i + 1]].
     _literals: Ints
     _clause_start: Offsets
     # Distribution i takes the variables after _distribution_start[i], up to the next entry.
@@ -104,37 +105,17 @@ class Formula:
 
     @classmethod
     def _from_arrays(cls, *arrays: Any) -> Self:
-        """Wrap the arguments of `_store`, which are known to be valid, without a copy."""
+        """Wrap the fields, which are known to be valid, without a copy."""
         formula = cls.__new__(cls)
         formula._store(*arrays)
         return formula
 
-    def _store(
-        self,
-        num_vars: int,
-        literals: Ints,
-        clause_start: Offsets,
-        distribution_start: Offsets,
-        distribution_weights: WeightArray,
-        booleans: Ints,
-        weights: dict[int, Weight],
-    ) -> None:
-        self._num_vars, self._booleans, self._weights = num_vars, frozen(booleans), weights
-        self._literals, self._clause_start = frozen(literals), frozen(clause_start)
-        self._distribution_start = frozen(distribution_start)
-        self._distribution_weights = frozen(distribution_weights)
+    def _store(self, *arrays: Any) -> None:
+        for name, value in zip(Formula.__annotations__, arrays, strict=True):
+            setattr(self, name, frozen(value) if isinstance(value, np.ndarray) else value)
 
     def _arrays(self) -> tuple[Any, ...]:
-        """The arguments of `_from_arrays`."""
-        return (
-            self._num_vars,
-            self._literals,
-            self._clause_start,
-            self._distribution_start,
-            self._distribution_weights,
-            self._booleans,
-            self._weights,
-        )
+        return tuple(getattr(self, name) for name in Formula.__annotations__)
 
     @property
     def num_vars(self) -> int:
