@@ -292,11 +292,6 @@ def _compressing(file: IO[bytes], compression: str) -> Any:
     return module.open(file, "wb")
 
 
-def _descriptor(path: str) -> int | None:
-    stream = _STREAM_PATH.fullmatch(os.path.abspath(path))
-    return stream and int(stream[2] or {"stdout": 1, "stderr": 2}[stream[1]])
-
-
 @contextmanager
 def _replacing(path: str) -> Iterator[IO[bytes]]:
     """Write beside `path`, and move the result there once it is complete."""
@@ -304,7 +299,8 @@ def _replacing(path: str) -> Iterator[IO[bytes]]:
         mode = os.stat(path).st_mode
     except FileNotFoundError:
         mode = None
-    descriptor = _descriptor(path)
+    stream = _STREAM_PATH.fullmatch(os.path.abspath(path))
+    descriptor = stream and int(stream[2] or {"stdout": 1, "stderr": 2}[stream[1]])
     if descriptor is not None or not (mode is None or stat.S_ISREG(mode)):
         sys.stdout.flush()
         with open(path if descriptor is None else os.dup(descriptor), "wb") as file:

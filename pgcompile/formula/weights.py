@@ -1,7 +1,6 @@
 """What counts as a literal and as a weight."""
 
 import math
-import operator
 import sys
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
@@ -41,7 +40,7 @@ def checked_literal(literal: Any, num_vars: int = MAX_VARIABLES) -> int:
     """`literal` as a plain int, or an error that names it."""
     if not is_integer(literal):
         raise WrongType(f"a literal must be a non-zero integer, not {spelled(literal)}")
-    number = operator.index(literal)
+    number = int(literal)
     if number == 0:
         raise InvalidInput("0 is not a literal: variables are numbered from 1")
     if abs(number) > num_vars:

@@ -46,6 +46,5 @@ def check_layout(leaves: Leaves, nodes: Nodes, roots: Sequence[int]) -> None:
 
 
 def _cuts_into_runs(start: Any, length: int) -> bool:
-    return bool(len(start) and start[0] == 0 and start[-1] == length) and bool(
-        (start[1:] > start[:-1]).all()
-    )
+    ends = len(start) and start[0] == 0 and start[-1] == length
+    return bool(ends and (start[1:] > start[:-1]).all())

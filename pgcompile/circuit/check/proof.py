@@ -65,14 +65,12 @@ class _GateSolver:
         self.budget = budget
         self._require_memory()
         self.solver: Any = Glucose4()
+        self.add = self.solver.add_clause
         self.true = self.last = num_vars + 1
         self.add([self.true])
 
     def close(self) -> None:
         self.solver.delete()
-
-    def add(self, clause: Sequence[int]) -> None:
-        self.solver.add_clause(clause)
 
     def fresh(self) -> int:
         self.last += 1

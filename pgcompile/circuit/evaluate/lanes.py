@@ -8,14 +8,7 @@ loop over the lanes into a few vector instructions. All builds give the same bit
 
 import cython
 from cython.cimports.pgcompile._base.limits import Budget
-from cython.cimports.pgcompile.circuit.evaluate.program import (
-    LANES,
-    Batch,
-    Factors,
-    Program,
-    Targets,
-    sweep,
-)
+from cython.cimports.pgcompile.circuit.evaluate.program import LANES, Batch, Factors, Program, sweep
 
 
 def run(batch: Batch, budget: Budget) -> None:
@@ -61,7 +54,7 @@ def _read_rows(batch: Batch, first: cython.Py_ssize_t) -> cython.int:
 
 def _add_up(
     value: cython.p_double,
-    target: Targets,
+    target: cython.p_const_uint,
     factor: Factors,
     nodes: cython.size_t,
     length: cython.size_t,

@@ -11,7 +11,6 @@ cdef enum:
     # How many products ahead a single evaluation fetches its program.
     FETCH_AHEAD = 384
 
-ctypedef const unsigned int* Targets
 # The slots of a product's factors, the left one in the low half. A struct would take two loads
 # in place of one, which makes a single evaluation a tenth slower.
 ctypedef const unsigned long long* Factors
@@ -31,20 +30,20 @@ cdef class Program:
     cdef vector[double] constants
     # The slots of each output, of each node, and of each product.
     cdef vector[unsigned int] outputs
-    cdef Targets targets
+    cdef const unsigned int* targets
     cdef Factors factors
     cdef object arrays
 
 
 # Computes a run from the values, its targets and factors, its number of nodes, and their length.
-ctypedef int (*AddUp)(double*, Targets, Factors, size_t, size_t) noexcept nogil
+ctypedef int (*AddUp)(double*, const unsigned int*, Factors, size_t, size_t) noexcept nogil
 
 
 cdef inline int sweep(
     Program program, double* value, AddUp add_up, size_t steps_a_product, Budget budget
 ) except -1 nogil:
     """Run a program. The compiler inlines this into each caller, and `add_up` into this."""
-    cdef Targets target = program.targets
+    cdef const unsigned int* target = program.targets
     cdef Factors factor = program.factors
     cdef size_t index, nodes, length
     for index in range(program.runs.size()):
@@ -96,6 +95,6 @@ cdef class _Assembler(NodeView):
 
 
 cdef int _add_up(
-    double* value, Targets target, Factors factor, size_t nodes, size_t length
+    double* value, const unsigned int* target, Factors factor, size_t nodes, size_t length
 ) noexcept nogil
 cdef double _term(double* value, unsigned long long factors) noexcept nogil

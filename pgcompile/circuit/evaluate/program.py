@@ -25,7 +25,6 @@ from cython.cimports.pgcompile.circuit.evaluate.program import (
     Factors,
     NodeRun,
     SortKey,
-    Targets,
     sweep,
 )
 from cython.cimports.pgcompile.circuit.view import NodeView
@@ -97,7 +96,7 @@ class Program:
 
 def _add_up(
     value: cython.p_double,
-    target: Targets,
+    target: cython.p_const_uint,
     factor: Factors,
     nodes: cython.size_t,
     length: cython.size_t,

@@ -54,25 +54,19 @@ class _Counter:
         self.cost = self.terms * self.bits * (1 + int(np.diff(nodes.start)[inner].sum()))
 
     def counts(self, choices: int) -> list[int]:
-        counts = [0] * (choices + 1)
-        if self.terms:
-            counts[self.lowest : self.lowest + self.terms] = self._coefficients()
-        return counts
-
-    def _coefficients(self) -> list[int]:
+        if not self.terms:
+            return [0] * (choices + 1)
         primes = enough_primes(self.bits)
         threads = min(worker_count(), len(primes)) if self.cost > LEAST_COST_FOR_THREADS else 1
         self.budget.claim(threads * NODE_BYTES * len(self.nodes) + 12 * self.terms * len(primes))
-        with closing(
-            run_chunks(_Counter._residues, Broadcast(self), primes, threads=threads)
-        ) as columns:
-            return _from_residues(np.column_stack(list(columns)), primes)
+        columns = run_chunks(_Counter._residues, Broadcast(self), primes, threads=threads)
+        with closing(columns):
+            counts = _from_residues(np.column_stack(list(columns)), primes)
+        return [0] * self.lowest + counts + [0] * (choices + 1 - self.lowest - self.terms)
 
     def _residues(self, prime: int, budget: Budget) -> Indices:
-        interpolator = Interpolator(
-            self.nodes, self.root, self.used, self.lowest, self.terms, budget
-        )
-        return interpolator.coefficients(prime)
+        polynomial = Interpolator(self.nodes, self.root, self.used, self.lowest, self.terms, budget)
+        return polynomial.coefficients(prime)
 
 
 def enough_primes(bits: int) -> list[int]:

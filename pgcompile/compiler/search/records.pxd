@@ -3,10 +3,6 @@
 
 ctypedef unsigned long long Bits
 
-# The steps that making any order costs, however small the formula.
-cdef enum:
-    ORDER_STEPS = 5000
-
 # A C++ pair under other names, so it is ordered by its score and then by its item.
 cdef extern from "<utility>":
     ctypedef struct Scored "std::pair<long long, int>":

@@ -42,7 +42,6 @@ cdef class D4Writer(NnfWriter):
     cdef long long true_node
 
     cdef int64_t gate(self, long long variable) except -1 nogil
-    cdef bint _has_literal(self) noexcept nogil
     cdef int _arc(self, long long parent, Py_ssize_t first) except -1 nogil
     cdef int64_t _target(self, Py_ssize_t first) except -1 nogil
     cdef int64_t _declare(self, const char* kind) except -1 nogil

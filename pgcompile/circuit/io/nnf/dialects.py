@@ -11,6 +11,7 @@ from typing import IO
 import cython
 import numpy as np
 from cython.cimports.libc.stdint import int64_t
+from cython.cimports.libcpp.algorithm import none_of
 from cython.cimports.libcpp.string import string, to_string
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
@@ -139,7 +140,7 @@ class D4Writer(NnfWriter):
         self._declare(b"o " if num_vars else b"a ")
 
     def gate(self, variable: cython.longlong) -> int64_t:
-        if self.terms.size() == 3 and not self._has_literal():
+        if self.terms.size() == 3 and none_of(self.terms.begin(), self.terms.end(), _is_literal):
             return self._target(0)
         node: cython.longlong = self._declare(b"o ")
         for index in range(0, cython.cast(cython.Py_ssize_t, self.terms.size()), 3):
@@ -150,11 +151,6 @@ class D4Writer(NnfWriter):
         self.add_term(GATE + self._declare(b"f ") if root is None else root, NOTHING, NOTHING)
         self._arc(1, 0)
         self.flush()
-
-    def _has_literal(self) -> cython.bint:
-        return (
-            _is_literal(self.terms[0]) or _is_literal(self.terms[1]) or _is_literal(self.terms[2])
-        )
 
     def _arc(self, parent: cython.longlong, first: cython.Py_ssize_t) -> cython.int:
         target: cython.longlong = self._target(first)

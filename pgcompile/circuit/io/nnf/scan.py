@@ -38,11 +38,11 @@ def scan(text: bytes, position: int, number: int, budget: Budget) -> ScannedLine
     with cython.nogil:
         scanner.read()
     return ScannedLines(
-        scanner.kind.base[: scanner.lines],
-        scanner.number.base[: scanner.lines],
-        scanner.position.base[: scanner.lines],
-        scanner.start.base[: scanner.lines + 1],
-        scanner.integers.base[: scanner.filled],
+        np.asarray(scanner.kind)[: scanner.lines],
+        np.asarray(scanner.number)[: scanner.lines],
+        np.asarray(scanner.position)[: scanner.lines],
+        np.asarray(scanner.start)[: scanner.lines + 1],
+        np.asarray(scanner.integers)[: scanner.filled],
     )
 
 

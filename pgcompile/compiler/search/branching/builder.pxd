@@ -4,6 +4,7 @@ from libcpp.vector cimport vector
 from pgcompile.compiler.search.branching.cache cimport Cache
 from pgcompile._base.limits cimport Budget
 
+# A product that was made lately, and its node.
 cdef struct Conjunction:
     unsigned int left, right, node
 

@@ -12,13 +12,7 @@ from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.libcpp.queue import priority_queue
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile.compiler.search.cnf import Cnf
-from cython.cimports.pgcompile.compiler.search.records import (
-    ORDER_STEPS,
-    Bits,
-    Scored,
-    Visit,
-    mixed,
-)
+from cython.cimports.pgcompile.compiler.search.records import Bits, Scored, Visit, mixed
 
 # The position of a vertex that is not eliminated.
 OPEN = cython.declare(cython.int, 0x7FFFFFFF)
@@ -59,7 +53,7 @@ class Elimination:
         finally:
             # Most eliminations are thrown away, and one is large only while it runs.
             self.budget.release(self.budget.claimed - claimed)
-        self.steps = ORDER_STEPS + steps - self.steps_left + 16 * cnf.size()
+        self.steps = steps - self.steps_left + 16 * cnf.size()
 
     def _decompose(self, cnf: Cnf) -> None:
         with cython.nogil:

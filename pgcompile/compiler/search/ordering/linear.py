@@ -8,14 +8,7 @@ from cython.cimports.libcpp.queue import priority_queue
 from cython.cimports.libcpp.unordered_set import unordered_set
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile.compiler.search.cnf import Cnf
-from cython.cimports.pgcompile.compiler.search.records import (
-    BOOLEAN,
-    HIDDEN,
-    ORDER_STEPS,
-    Bits,
-    Scored,
-    mixed,
-)
+from cython.cimports.pgcompile.compiler.search.records import BOOLEAN, HIDDEN, Bits, Scored, mixed
 
 # A priority is a multiple of this, plus a smaller number that breaks ties.
 TIER = cython.declare(cython.longlong, 1 << 32)
@@ -57,7 +50,7 @@ class Derivation:
         self.candidates = priority_queue[Scored]()
         self.sequence = vector[cython.int]()
         self.live = 0
-        self.steps = ORDER_STEPS + 16 * cnf.size()
+        self.steps = 16 * cnf.size()
         self.cost = 0.0
         with cython.nogil:
             self.run()

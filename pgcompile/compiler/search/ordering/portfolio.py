@@ -31,6 +31,8 @@ MAX_REFINEMENT_STEPS = 200_000_000
 # The effort for a strategy that is seldom the best, against the favourite's.
 MINOR = 0.25
 
+# The steps that making any order costs, however small the formula.
+ORDER_STEPS = 5000
 ELIMINATION_STEPS = 100_000_000
 ELIMINATION_STEPS_PER_LITERAL = 200
 # Before any search, spend this much on more seeds for each predicted state, up to a cap.
@@ -61,7 +63,7 @@ class BestOrder:
         self._heuristic = heuristic
         self._seed = 0
         self.chosen = self._best = heuristic(0)
-        self._credit = -float(self._best.steps)
+        self._credit = -float(ORDER_STEPS + self._best.steps)
         self.improve(min(STEPS_PER_STATE * self._best.cost, MAX_FIRST_STEPS))
         self.chosen = self._best
 
@@ -74,7 +76,7 @@ class BestOrder:
         while self._credit > 0:
             self._seed += 1
             order = self._heuristic(self._seed)
-            self._credit -= order.steps
+            self._credit -= ORDER_STEPS + order.steps
             if order.cost < self._best.cost:
                 self._best = order
         if log2(1 + self._best.cost) < RESTART_SHARE * self.bits:
