@@ -29,7 +29,7 @@ def best(graph, **options):
     ("call", "count", "things", "value"),
     [
         (lambda: pg.reliability(SPARSE, "s", "t"), 50, "nodes", 0.5),
-        (lambda: pg.reliability(BRIDGE, "s", "t"), 5, "edges", 0.5),
+        (lambda: pg.reliability(BRIDGE, "s", "t"), 5, "nodes or edges", 0.5),
         (lambda: sampled(SPARSE), 50, "nodes", 0.5),
         (lambda: sampled(BRIDGE, groups=GROUPS), 65, "guards", 0.5),
         (lambda: expanded(SPARSE, source="s", target="t"), 50, "nodes", 0.5),
