@@ -134,23 +134,24 @@ def _points(p: Any) -> tuple[Floats, list[int]]:
 
 
 def _evaluated(subject: Any, points: Floats, options: dict[str, Any], fails: bool) -> _Curve:
+    p = [as_probability(*pair) for pair in points.tolist()]
     if isinstance(subject, Polynomial):
-        p = [as_probability(*pair) for pair in points.tolist()]
         return _Curve(subject.unreliability(p) if fails else subject(p))
-    if not isinstance(subject, System | Expansion):
+    if isinstance(subject, Expansion):
+        batch = np.array([[value] * len(subject.components) for value in p], object)
+        return _band(subject.bounds(batch, unreliability=fails, **options), complement=False)
+    if not isinstance(subject, System):
         raise WrongType(
             "expected a System (such as network.between(s, t)), its polynomial, an expansion or a "
             f"mapping of bounds, not {type(subject).__name__}"
         )
     rows = Rows(np.tile(points, len(subject.components)))
-    if isinstance(subject, Expansion):
-        return _band(subject.bounds(rows.array[:, WORKS::2], **options), fails)
     return _Curve(subject.unreliability(rows) if fails else subject.reliability(rows))
 
 
-def _band(results: Sequence[Any], fails: bool) -> _Curve:
+def _band(results: Sequence[Any], complement: bool) -> _Curve:
     rows, kinds = zip(*map(_range, results), strict=True)
-    middle, lower, upper = 1 - np.array(rows).T if fails else np.array(rows).T
+    middle, lower, upper = 1 - np.array(rows).T if complement else np.array(rows).T
     return _Curve(middle, (lower, upper), kinds[0] if len(set(kinds)) == 1 else UNPROVED)
 
 

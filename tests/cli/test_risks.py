@@ -171,3 +171,13 @@ def test_rates_are_read_and_their_advice_names_flags(shell):
     assert shell.number(line, "trip rate") == close(8760 / 8765 * 8760 / 8761.6)
     shell.write("in.csv", "from,to,trip rate\ns,t,3\n")
     assert "--failure-column" not in shell.error("reliability in.csv s t")
+
+
+@pytest.mark.parametrize(
+    ("columns", "cause"),
+    [("MTBF\ns,t,4000", "only with a repair time"), ("MTBF,MTTR (days)\ns,t,400,2", "a unit")],
+)
+def test_a_rate_that_gives_no_probability_is_an_error_with_its_cause(shell, columns, cause):
+    shell.write("in.csv", f"from,to,{columns}\n")
+    assert cause in shell.error("reliability in.csv s t")
+    assert shell.number("reliability in.csv s t --probability 0.25") == 0.25

@@ -56,3 +56,10 @@ def test_the_curve_reaches_the_systems_own_chance_of_failing():
     for line in ax.lines:
         q, found = line.get_data()
         assert tuple(found) == close(*(q * (2 * q - q**2)))
+
+
+def test_the_curve_of_an_expansion_keeps_a_tiny_unreliability():
+    # It fails only if both events do.
+    ax = plot.curve(pg.perturbative_expansion([[1], [2]]), p=pg.failing([Q, 1e-10]))
+    q, found = ax.lines[0].get_data()
+    assert tuple(found) == close(*q**2)

@@ -17,26 +17,29 @@ from pgcompile.network.files.cells import (
     read_probability,
 )
 from pgcompile.network.files.names import may_be_rate, means_failure, means_percent
-from pgcompile.network.files.read import read_graph
+from pgcompile.network.files.options import Options
+from pgcompile.network.files.read import graph_of
 
 _COLUMNS = ["probability_column", "failure_column", "failure_rate_column", "repair_time_column"]
 
 
 def read_weighted_graph(given: Input, options: argparse.Namespace) -> tuple[nx.Graph, Any]:
     """The graph, and the `node_probability` to compile it with."""
-    reading = {keyword: getattr(options, name) for keyword, name in READ_OPTIONS.items()}
     if options.state:
         refuse_options(options, [*_COLUMNS, "probability", "failure"], "beside --state")
-        graph = _read_states(given, reading, list(_states(options)))
+        # Each column is read as if it were the only one, so each gets the same checks.
+        graph, *others = (
+            _read(given, options, **{"failure" if means_failure(name) else "probability": name})
+            for name in _states(options)
+        )
+        for edges in zip(*(each.edges(data=True) for each in [graph, *others]), strict=True):
+            edges[0][2]["p"] = [data["p"] for _, _, data in edges]
     elif (chance := common_probability(options)) is not None:
         flag = "--probability" if options.failure is None else "--failure"
         refuse_options(options, [*_COLUMNS, "percent", "prior"], f"beside {flag}")
-        reading["probability"] = False
-        graph = read_graph(given.file(), **reading)
-        nx.set_edge_attributes(graph, chance, "p")
+        graph = _read(given, options, chance, probability=False)
     else:
-        graph = read_graph(given.file(), **reading)
-    _check_complete(graph, given.name)
+        graph = _read(given, options)
     return graph, _node_probability(graph, options)
 
 
@@ -79,30 +82,25 @@ def _states(options: argparse.Namespace) -> dict[str, float]:
     return {column: _flag_probability(cell, "--state") for column, cell in options.state}
 
 
-def _read_states(given: Input, reading: dict[str, Any], columns: list[str]) -> nx.Graph:
-    """Each column is read as if it were the only one, so each gets the same checks."""
-    graphs = []
-    for column in columns:
-        picked: dict[str, Any] = {"failure" if means_failure(column) else "probability": column}
-        graphs.append(read_graph(given.file(), **reading | picked))
-        _check_complete(graphs[-1], given.name)
-    for edges in zip(*(graph.edges(data=True) for graph in graphs), strict=True):
-        edges[0][2]["p"] = [data["p"] for _, _, data in edges]
-    return graphs[0]
-
-
-def _check_complete(graph: nx.Graph, name: str) -> None:
+def _read(given: Input, options: argparse.Namespace, p: Any = None, **column: Any) -> nx.Graph:
+    """A graph in which every edge has a probability: `p` if that is given."""
+    reading = {keyword: getattr(options, name) for keyword, name in READ_OPTIONS.items()} | column
+    form = [reading.pop(name) for name in ("format", "delimiter", "sheet", "encoding")]
+    graph = graph_of(given.file(), Options(**reading, needs_probabilities=True), *form)
     if not graph:
-        raise InvalidInput(f"{name}: the graph has no nodes")
+        raise InvalidInput(f"{given.name}: the graph has no nodes")
+    if p is not None:
+        nx.set_edge_attributes(graph, p, "p")
     bare = [(u, v) for u, v, data in graph.edges(data=True) if "p" not in data]
     if bare:
         owner = "no edge has a" if len(bare) == len(graph.edges) else f"edge {bare[0]!r} has no"
         rated = any(may_be_rate(key) for _, _, data in graph.edges(data=True) for key in data)
         other = "--failure-rate-column and --repair-time-column" if rated else "--failure-column"
         raise InvalidInput(
-            f"{name}: {owner} probability: name the column with --probability-column or "
+            f"{given.name}: {owner} probability: name the column with --probability-column or "
             f"{other}, or pass --probability P for every edge"
         )
+    return graph
 
 
 def _node_probability(graph: nx.Graph, options: argparse.Namespace) -> Any:

@@ -1,13 +1,13 @@
 """Numbers as people type them, and text that a spreadsheet will not run."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Context, Decimal
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, NamedTuple
 
 from pgcompile._base.text import as_typed, quoted, warn
-from pgcompile.errors import FormatError
+from pgcompile.errors import FormatError, InvalidInput
 from pgcompile.system.inputs.weights import LEAST_PLAIN_FAILURE, NearOne, as_probability
 
 _NUMBER = re.compile(
@@ -17,12 +17,21 @@ _NUMBER = re.compile(
 _WIDE_SIGNS = str.maketrans("\uff0e\uff0c\u2212", ".,-")
 # The caller's own decimal context may round coarsely or trap. This one can subtract any double.
 _ARITHMETIC = Context(prec=400, traps=[])
-_POWERS_OF_TWO = {2.0**-exponent for exponent in range(41)}
 # A spreadsheet runs a cell that starts like a formula, and `#` would start a comment. An
 # apostrophe in front makes it text; one more is added to those already there, so it can be undone.
 _RISKY = re.compile(r"'*+\s*+[-=+@#\uff1d\uff0b\uff0d\uff20]|'*+[\t\r]")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
 _NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]')
+
+
+class Columns(NamedTuple):
+    """The cells of a table, or the attributes of edges, as text."""
+
+    names: Sequence[Any]
+    cells: Callable[[int], list[str]]
+    # Names a row, for an error.
+    place: Callable[[int], str]
+    titles: Sequence[str] = ()
 
 
 class Verbatim(NearOne):
@@ -58,22 +67,20 @@ def read_float(text: str) -> float:
     """`float` for an attribute, which may be a probability whose last digits matter."""
     value = float(text)
     if 1 - LEAST_PLAIN_FAILURE < value <= 1 and (number := Decimal(text)) < 1:
-        value = as_probability(value, _chance_of_failing(number, value))
+        value = as_probability(value, float(_ARITHMETIC.subtract(1, number)))
     elif not 99.9 < value <= 100:
         return value
     is_kept = isinstance(value, NearOne) or Decimal(text) == Decimal(repr(value))
     return value if is_kept else Verbatim(f"{Decimal(text):f}")
 
 
-def read_cells(
-    cells: list[str], read: Callable[[str], float], place: Callable[[int], str]
-) -> list[float]:
+def read_cells(cells: list[Any], read: Callable[[Any], Any], place: Callable[[int], str]) -> Any:
     """Each different cell is read once. An error says where the first such cell is."""
     values = {}
     for cell in dict.fromkeys(cells):
         try:
             values[cell] = read(cell)
-        except FormatError as error:
+        except InvalidInput as error:
             raise FormatError(f"{place(cells.index(cell))}: {error}") from None
     return [values[cell] for cell in cells]
 
@@ -102,17 +109,10 @@ def read_probability(cell: str, *, failure: bool = False, percent: bool = False)
     works = abs(float(_ARITHMETIC.subtract(1, value) if failure else value))
     if 0 < works < 1 - LEAST_PLAIN_FAILURE:
         return works
-    fails = abs(float(value) if failure else _chance_of_failing(value, works))
+    fails = abs(float(value if failure else _ARITHMETIC.subtract(1, value)))
     if 0 in (works, fails) and value not in (0, 1):
         warn(f"a probability is too close to {works:g} for a float, and was rounded to it")
     return as_probability(works, fails)
-
-
-def _chance_of_failing(value: Decimal, works: float) -> float:
-    """One minus the decimal, unless that is how a program prints a float such as `1 - 2**-30`."""
-    if 1 - works in _POWERS_OF_TWO and value == Decimal(repr(works)):
-        return 1 - works
-    return float(_ARITHMETIC.subtract(1, value))
 
 
 def rounding_of(cell: str, percent: bool) -> float:

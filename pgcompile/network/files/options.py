@@ -1,12 +1,13 @@
 """What the caller says about a graph file, and the probabilities that follow from it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from pgcompile._base.text import quoted, warn
 from pgcompile.errors import FormatError, InvalidInput, WrongType
 from pgcompile.network.files.cells import (
+    Columns,
     is_probability,
     read_cells,
     read_number,
@@ -34,10 +35,12 @@ class Options:
     target: Column | None = None
     probability: Column | None = None
     failure: Column | None = None
-    percent: bool | None = None
-    header: bool | None = None
     failure_rate: Column | None = None
     repair_time: Column | None = None
+    percent: bool | None = None
+    header: bool | None = None
+    # Whether the caller cannot do without probabilities, so that a doubtful rate is an error.
+    needs_probabilities: bool = False
 
     def __post_init__(self) -> None:
         for name in ("directed", "percent", "header"):
@@ -63,12 +66,9 @@ class Options:
     def names_rates(self) -> bool:
         return self.failure_rate is not None or self.repair_time is not None
 
-    def probability_columns(self, names: Sequence[Any]) -> Mapping[int, bool | None]:
-        """The columns that give probabilities, and for each whether it is that of failing.
-
-        A failure rate and a repair time give one together, and have None.
-        """
-        if self.probability is False:
+    def probability_columns(self, names: Sequence[Any]) -> dict[int, bool]:
+        """The columns of probabilities, and for each whether it is that of failing."""
+        if self.probability is False or self.names_rates():
             return {}
         if self.failure is not None:
             column = find_column(self.failure, names)
@@ -84,47 +84,62 @@ class Options:
                     f"failure=, or pass probability={column} if it is that of working"
                 )
             return {column: False}
-        meanings = enumerate(() if self.names_rates() else map(means_failure, names))
-        if columns := {column: failure for column, failure in meanings if failure is not None}:
-            return columns
+        meanings = enumerate(map(means_failure, names))
+        return {column: failure for column, failure in meanings if failure is not None}
+
+    def rate_columns(self, names: Sequence[Any]) -> list[int]:
         named = self.failure_rate, self.repair_time
         rate, time = (None if column is None else find_column(column, names) for column in named)
-        return dict.fromkeys(find_rates(names, rate, time))
+        return [] if self.probability is False else find_rates(names, rate, time)
 
-    def probabilities(
-        self, columns: Sequence[tuple[Any, Any, list[str]]], place: Callable[[int], str]
-    ) -> list[float]:
-        """The probabilities of working, from columns given as (name, is failure, cells)."""
-        if columns[0][1] is None:
-            return availabilities([(name, cells) for name, _, cells in columns], place)
-        values = [self._column(*column, place, len(columns) > 1) for column in columns]
+    def from_rates(self, table: Columns, *, needed: bool = False) -> list[float]:
+        """The probabilities that a failure rate and a repair time give, if the table has them."""
+        try:
+            columns = self.rate_columns(table.names)
+            return availabilities(table, columns) if columns else []
+        except FormatError as error:
+            if needed or self.needs_probabilities or self.names_rates():
+                raise
+            # A rate alone is an attribute like any other.
+            if any(heading(name, REPAIR) for name in table.names):
+                warn(f"the edges got no probabilities, because {error}")
+            return []
+
+    def probabilities(self, table: Columns, columns: dict[int, bool]) -> list[float]:
+        """The probabilities of working, from the columns that `probability_columns` gave."""
+        values = [self._column(table, *column, len(columns) > 1) for column in columns.items()]
         if len(columns) == 1:
             return values[0]
-        chosen = []
+        names, cells = [table.names[at] for at in columns], list(map(table.cells, columns))
+        chosen, doubt = [], ""
         for index, row in enumerate(zip(*values, strict=True)):
-            weights = [two_weights(value, "an edge") for value in row]
-            small = [pair[FAILS if row[0] > 0.5 else WORKS] for pair in weights]
+            small = [two_weights(p, "an edge")[FAILS if row[0] > 0.5 else WORKS] for p in row]
             errors = [AGREEMENT] * len(row)
             if min(small) < LEAST_PLAIN_FAILURE:
                 # Here the digits of the smaller weight matter, so the most precise cell is taken.
-                errors = [rounding_of(cells[index], self._is_percent(n)) for n, _, cells in columns]
+                given = zip(cells, map(self._is_percent, names), strict=True)
+                errors = [rounding_of(column[index], percent) for column, percent in given]
             best = errors.index(min(errors))
             for at, error in enumerate(errors):
-                if abs(small[at] - small[best]) > min(AGREEMENT, error + AGREEMENT * small[best]):
-                    one, other = (columns[column][0] for column in sorted([at, best]))
-                    raise FormatError(
-                        f"{place(index)}: {one!r} and {other!r} give different probabilities: "
-                        "pass probability= or failure= to pick one"
+                is_far = abs(row[at] - row[0]) > AGREEMENT
+                if is_far or abs(small[at] - small[best]) > error + AGREEMENT * small[best]:
+                    message = (
+                        f"{table.place(index)}: {names[0]!r} and {names[at or best]!r} give "
+                        "different probabilities: pass probability= or failure= to pick one"
                     )
+                    if is_far:
+                        raise FormatError(message)
+                    doubt = doubt or message
             chosen.append(row[best])
-        return chosen
+        if doubt:
+            warn(f"{doubt} other than the first")
+        return values[0] if doubt else chosen
 
     def _is_percent(self, name: Any) -> bool:
         return means_percent(name) if self.percent is None else self.percent
 
-    def _column(
-        self, name: Any, failure: bool, cells: list[str], place: Callable[[int], str], rivals: bool
-    ) -> list[float]:
+    def _column(self, table: Columns, column: int, failure: bool, rivals: bool) -> list[float]:
+        name, cells = table.names[column], table.cells(column)
         percent = self._is_percent(name)
         if self.percent is None and percent and not failure:
             bare = [cell for cell in cells if not cell.endswith("%")]
@@ -145,7 +160,7 @@ class Options:
                     advice = ": pass percent=True if the values are per cent"
                 raise FormatError(f"{error}{advice}") from None
 
-        return read_cells(cells, read, place)
+        return read_cells(cells, read, table.place)
 
 
 def matching_columns(column: Column, names: Sequence[Any]) -> list[int]:

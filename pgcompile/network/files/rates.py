@@ -2,13 +2,13 @@
 
 import re
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 from pgcompile._base.text import quoted, warn
 from pgcompile.errors import FormatError
-from pgcompile.network.files.cells import read_cells, split_number
+from pgcompile.network.files.cells import Columns, read_cells, split_number
 from pgcompile.network.files.names import squeezed
 from pgcompile.system.inputs.weights import HOURS_A_YEAR, as_probability, steady_state
 
@@ -110,12 +110,15 @@ def find_rates(names: Sequence[Any], failure: int | None, repair: int | None) ->
     return rates + times
 
 
-def availabilities(
-    columns: Sequence[tuple[Any, list[str]]], place: Callable[[int], str]
-) -> list[float]:
-    """The steady state, from the name and the cells of each column that `find_rates` gave."""
-    names = [name for name, _ in columns]
+def availabilities(table: Columns, columns: list[int]) -> list[float]:
+    """The steady state, from the two columns that `find_rates` gave."""
+    names, texts = [table.names[at] for at in columns], list(map(table.cells, columns))
     headings = up, down = list(map(_named_heading, names, _NAMES))
+    if not (up.unit and down.unit):
+        # A title or a column of units may overrule the defaults, so it must not be passed over.
+        units = [name for name in map(str, table.names) if "unit" in name.lower()]
+        for text in filter(_OTHER_UNIT.search, [*table.titles, *units]):
+            raise FormatError(f"{quoted(text)} may state a unit: put it in each column's name")
     for name, stated in zip(names, headings, strict=True):
         _checked_hours(stated, repr(name))
     # Two rates, or two mean times, are usually in one unit, so the default may be the wrong one.
@@ -126,23 +129,16 @@ def availabilities(
     if in_doubt:
         raise FormatError(f"{names[0]!r} and {names[1]!r} must each have a unit in their name")
     # A decimal comma anywhere in the table makes 1,200 a decimal, and casts doubt on 1.200.
-    has_commas = any("," in c and not _GROUPED.match(c) for _, cells in columns for c in cells)
+    has_commas = any("," in cell and not _GROUPED.match(cell) for cell in texts[0] + texts[1])
     rates, hours = (
-        read_cells(cells, partial(_amount, stated, quantity, "." if has_commas else ","), place)
-        for (_, cells), stated, quantity in zip(columns, headings, _NAMES, strict=True)
+        read_cells(cells, partial(_amount, unit, kind, "." if has_commas else ","), table.place)
+        for cells, unit, kind in zip(texts, headings, _NAMES, strict=True)
     )
     least, most = _HOURLY_RATES
     if up == (True, "") and not down.is_rate and least <= max(rates, default=0) < most:
         warn(f"{names[0]!r} is small, but was read as per year: add '(per hour)' or '(per year)'")
     lost = (min(rate * time, sys.float_info.max) for rate, time in zip(rates, hours, strict=True))
     return [as_probability(*steady_state(time)) for time in lost]
-
-
-def rule_out_units_elsewhere(names: Sequence[Any], texts: Sequence[str]) -> None:
-    """A title or a column of units may overrule the defaults, so it must not be passed over."""
-    if not all(_named_heading(*pair).unit for pair in zip(names, _NAMES, strict=True)):
-        for text in filter(_OTHER_UNIT.search, texts):
-            raise FormatError(f"{quoted(text)} may state a unit: put it in each column's name")
 
 
 def _key(text: Any) -> str:

@@ -104,8 +104,14 @@ def read_graph(
     [('007', 'NA', 0.95), ('NA', 'Oslo', 0.9)]
     """
     options = Options(
-        directed, source, target, probability, failure, percent, header, failure_rate, repair_time
+        directed, source, target, probability, failure, failure_rate, repair_time, percent, header
     )
+    return graph_of(path, options, format, delimiter, sheet, encoding)
+
+
+def graph_of(
+    path: Any, options: Options, format: Any, delimiter: Any, sheet: Any, encoding: Any
+) -> nx.Graph:
     format = None if format is None else checked_format(format)
     if is_frame(path):
         return read_table(frame_rows(path), options).graph()

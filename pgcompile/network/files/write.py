@@ -16,7 +16,7 @@ from pgcompile.network.files.structured import gml, graphml, node_link
 from pgcompile.network.files.tables.table import table_lines
 from pgcompile.network.graph.edges import Probability, check_graph, check_node, edge_values
 from pgcompile.network.hidden.causes import distributed
-from pgcompile.system.inputs.weights import two_weights
+from pgcompile.system.inputs.weights import LEAST_PLAIN_FAILURE, two_weights
 
 WRITERS: dict[str, Callable[[Listing], Iterator[str]]] = {
     "pg": plain.pg_lines,
@@ -84,7 +84,8 @@ def _set_probabilities(
         return
     holds_lists = format in ("graphml", "gml", "json")
     for edge, value, (_, _, data) in zip(*edge_values(G, probability), listing.edges, strict=True):
-        data["p"] = _stored(value, f"edge {edge!r}", 2 * holds_lists)
+        is_plain = type(value) is float and 0 < value <= 1 - LEAST_PLAIN_FAILURE
+        data["p"] = value if is_plain else _stored(value, f"edge {edge!r}", 2 * holds_lists)
 
 
 def _stored(value: Any, owner: str, depth: int) -> Any:

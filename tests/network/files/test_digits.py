@@ -49,6 +49,7 @@ def fails(graph, chance, **options):
         ("p", "9.9999999999999999999e-1", 1e-20),
         ("p", "0.999999999999", 1e-12),
         ("p", "0.9999999999999999", 1e-16),
+        ("p", repr(1 - 2.0**-40), 9.095e-13),
         ("failure", "1e-20", 1e-20),
         ("availability_percent", "99.999999999999999999", 1e-20),
         ("failure_percent", "1.5e-18", 1.5e-20),
@@ -83,6 +84,8 @@ def test_frames_and_workbooks_keep_it():
     ("probability", "chance"),
     [
         (pg.failing(1.23456789012345e-20), 1.23456789012345e-20),
+        (1 - 2.0**-40, 2.0**-40),
+        (1 - 2.0**-53, 2.0**-53),
         (pg.failing(3 * 2.0**-45), 3 * 2.0**-45),
         (1 - Fraction(1, 3 * 10**30), 1 / 3e30),
         (pg.repairable(1e-9, 2), 2e-9 / (8760 + 2e-9)),
@@ -128,6 +131,8 @@ def test_of_two_columns_the_more_precise_is_taken(p, q, chance):
         "u,v,p,reliability\na,b,1e-20,1e-15",
     ],
 )
-def test_two_columns_must_agree_on_their_small_side(text):
-    with pytest.raises(pg.FormatError, match="different probabilities"):
-        read(text)
+def test_two_columns_that_differ_on_their_small_side_give_the_first_and_a_warning(text):
+    with pytest.warns(UserWarning, match="different probabilities"):
+        graph = read(text)
+    first = read("\n".join(line.rpartition(",")[0] for line in text.splitlines()))
+    assert repr(graph.edges["a", "b"]) == repr(first.edges["a", "b"])

@@ -89,7 +89,6 @@ def test_attributes_are_read_like_columns(format):
     ("columns", "cells", "cause"),
     [
         ("failure rate", "0.5", "only with a repair time"),
-        ("MTBF", "4000", "only with a repair time"),
         ("lambda", "0.5", "failure_rate='lambda'"),
         ("trip rate;MTTR", "0.5;10", "failure_rate='trip rate'"),
         ("failure rate (per km yr);MTTR", "0.5;10", "per length"),
@@ -99,22 +98,48 @@ def test_attributes_are_read_like_columns(format):
         ("failure rate;MTTR", "5%;10", "row 2: the unit of '5%'"),
         ("failure rate;MTTR (shifts)", "0.5;10", "unit of 'MTTR (shifts)'"),
         ("failure rate;outage duration (h/yr)", "0.5;10", "unit of 'outage duration"),
-        ("MTBF;MTTR (days)", "400;1", "each have a unit"),
-        ("MTBF (years);MTTR", "2;1", "each have a unit"),
         ("failure rate;MTBF;MTTR", "0.5;400;1", "failure_rate= to pick one"),
-        ("MTBF;MTTR", "8,760;1", "two readings"),
         ("MTBF;MTTR", "8.760;0,5", "two readings"),
         ("lambda;MTTR;rate unit", "0.5;1;1/h", "may state a unit"),
-        ("MTBF;MTTR", "0;1", "row 2: 0 gives no"),
-        ("failure rate;MTTR", "-1;1", "from 0 up"),
-        ("failure rate;MTTR", "1;1:30", "from 0 up"),
-        ("failure rate;MTTR", "1;", "row 2: the repair time is missing"),
     ],
 )
 def test_a_doubtful_rate_is_an_error_and_never_advised_as_a_probability(columns, cells, cause):
     with pytest.raises(pg.FormatError, match=re.escape(cause)) as error:
         read(f"from;to;{columns} / a;b;{cells}")
     assert "failure=" not in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "cause"),
+    [
+        ("MTBF;MTTR (days)", "400;1", "each have a unit"),
+        ("MTBF (years);MTTR", "2;1", "each have a unit"),
+        ("MTBF;MTTR", "8,760;1", "two readings"),
+        ("MTBF;MTTR", "0;1", "row 2: 0 gives no"),
+        ("failure rate;MTTR", "-1;1", "from 0 up"),
+        ("failure rate;MTTR", "1;1:30", "from 0 up"),
+        ("failure rate;MTTR", "1;", "row 2: the repair time is missing"),
+    ],
+)
+def test_doubtful_rates_stay_attributes_with_a_warning_unless_they_are_named(columns, cells, cause):
+    text, names = f"from;to;{columns} / a;b;{cells}", columns.split(";")
+    with pytest.warns(UserWarning, match=re.escape(cause)):
+        assert read(text).edges["a", "b"] == read(text, probability=False).edges["a", "b"]
+    with pytest.raises(pg.FormatError, match=re.escape(cause)):
+        read(text, failure_rate=names[0], repair_time=names[1])
+
+
+@pytest.mark.parametrize("format", ["graphml", "gml", "json", "csv"])
+@pytest.mark.parametrize("data", [{"failure_rate": 2.5}, {"MTBF": 4000}, {"forced_outage_rate": 3}])
+def test_a_rate_alone_is_a_plain_attribute(format, data):
+    file = io.StringIO()
+    pg.write_graph(nx.Graph([("a", "b", data)]), file, format=format)
+    assert read(file.getvalue()).edges["a", "b"] == data
+
+
+def test_ends_with_unusual_names_are_found_beside_rates():
+    assert read("von,nach,lambda,MTTR / a,b,0.5,10").edges["a", "b"]["p"] == 8760 / 8765
+    assert read("lambda,mu / a,b", header=True).edges["a", "b"] == {}
 
 
 def test_a_forced_outage_rate_is_a_probability():

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator, Mapping, Set
+from collections.abc import Iterator, Mapping, Set
 from contextlib import contextmanager
 from decimal import Decimal
 from numbers import Integral, Real
@@ -13,37 +13,40 @@ import numpy as np
 
 from pgcompile._base.text import warn
 from pgcompile.errors import FormatError
-from pgcompile.network.files.cells import cell_text
+from pgcompile.network.files.cells import Columns, cell_text
 from pgcompile.network.files.listing import Attributes, Listing
 from pgcompile.network.files.options import Options
 from pgcompile.system.inputs.weights import NearOne
 
 Names: TypeAlias = tuple[str, ...]
+# It starts a string that stands for a number near 1, which json and networkx would round.
+NUMBER_MARK = uuid4().hex
 
 
 def read_probabilities(listing: Listing, options: Options) -> None:
     """Give `p` to each edge that has the attribute that stands for it."""
     names = list(dict.fromkeys(name for _, _, data in listing.edges for name in data))
-    columns: Mapping[int, bool | None]
-    if "p" in names and not options.names_probability():
-        columns = {names.index("p"): False}
-    else:
-        columns = options.probability_columns(names) if listing.edges else {}
-    if not columns:
+    edges = listing.edges
+    if not edges:
         return
-    # Lists and mappings are probabilities under hidden states, which their queries check.
-    edges = [
-        (u, v, data)
-        for u, v, data in listing.edges
-        if any(names[at] in data and not isinstance(data[names[at]], list | dict) for at in columns)
-        or ("p" in data and names.index("p") not in columns)
-    ]
-    cells = [
-        (names[at], failure, [cell_text(data.get(names[at])) for _, _, data in edges])
-        for at, failure in columns.items()
-    ]
-    values = options.probabilities(cells, lambda index: f"edge {edges[index][:2]!r}")
-    for (_, _, data), value in zip(edges, values, strict=True):
+    table = Columns(
+        names,
+        lambda column: [cell_text(data.get(names[column])) for _, _, data in edges],
+        lambda index: f"edge {edges[index][:2]!r}",
+    )
+    has_own = "p" in names and not options.names_probability()
+    columns = {names.index("p"): False} if has_own else options.probability_columns(names)
+    if columns:
+        # Lists and mappings are probabilities under hidden states, which their queries check.
+        used = [names[at] for at in columns]
+        edges = [
+            (u, v, data)
+            for u, v, data in edges
+            if any(name in data and not isinstance(data[name], list | dict) for name in used)
+            or ("p" in data and "p" not in used)
+        ]
+    values = options.probabilities(table, columns) if columns else options.from_rates(table)
+    for (_, _, data), value in zip(edges, values, strict=False):
         data["p"] = value
 
 
@@ -73,39 +76,33 @@ def all_attributes(listing: Listing) -> list[Attributes]:
     return [listing.attributes, *listing.nodes.values(), *(data for _, _, data in listing.edges)]
 
 
-def plain_attributes(listing: Listing) -> list[Attributes]:
+def make_plain(listing: Listing, *, marked: bool = False) -> None:
     """Turn every attribute into text, numbers, lists and mappings, in place."""
-    owners = all_attributes(listing)
-    for data in owners:
-        plain = _plain(data)
+    for data in filter(None, all_attributes(listing)):
+        converted = plain(data, marked)
         data.clear()
-        data.update(plain)
-    return owners
+        data.update(converted)
 
 
 def json_text(value: Any, **options: Any) -> str:
-    """`json.dumps` rounds a float near 1, so that goes in as marked text and loses its quotes."""
-    mark = uuid4().hex
-    text = json.dumps(_plain(value, lambda number: mark + repr(number)), **options)
-    return re.sub(f'"{mark}(.*?)"', r"\1", text)
+    """`json.dumps` of a plain value, in which marked numbers lose their quotes."""
+    return re.sub(f'"{NUMBER_MARK}(.*?)"', r"\1", json.dumps(value, **options))
 
 
-def _plain(value: Any, near_one: Callable[[NearOne], Any] = lambda number: number) -> Any:
-    if type(value) in (str, int):
-        return value
+def plain(value: Any, marked: bool) -> Any:
     if isinstance(value, NearOne):
-        return near_one(value)
+        return NUMBER_MARK + repr(value) if marked else value
+    if type(value) in (str, int, float):
+        return value
     if isinstance(value, np.datetime64 | np.timedelta64):
         # `tolist` makes a bare number of nanoseconds.
         return str(value)
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {
-            str(name): _plain(item, near_one) for name, item in value.items() if item is not None
-        }
+        return {str(name): plain(item, marked) for name, item in value.items() if item is not None}
     if isinstance(value, list | tuple | Set):
-        return [_plain(item, near_one) for item in value]
+        return [plain(item, marked) for item in value]
     if value is None or isinstance(value, Integral):
         return value
     return float(value) if isinstance(value, Real | Decimal) else str(value)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from uuid import uuid4
 
 import networkx as nx
 
@@ -10,7 +9,7 @@ from pgcompile._base.text import warn
 from pgcompile.errors import InvalidInput
 from pgcompile.network.files.cells import read_float
 from pgcompile.network.files.listing import Listing, listing_of, without
-from pgcompile.network.files.structured.documents import parsing, plain_attributes, warn_of_reserved
+from pgcompile.network.files.structured import documents
 
 GML_START = re.compile(r'(?:\s*+(?:#.*+|\w++[ \t]++(?:".*+|[\d.]++)))*+\s*+graph\s*+\[')
 # A string, a comment, a number that starts with nines, or the digits before a bare exponent.
@@ -18,15 +17,13 @@ _MISREAD = re.compile(
     r'"[^"]*+"|#.*+|(?<![\w.+-])(?P<nines>\+?(?=\d*+[.eE])[0.]*+9\.?9\.?9[\d.]*+(?:[eE][-+]?\d+)?)'
     r"|(?<![\w.])\d++(?=[eE][-+]?\d)"
 )
-# It starts a string that stands for a number.
-_NUMBER_MARK = uuid4().hex
 
 
 def read_gml(text: str) -> Listing:
     # Many files have parallel edges and do not say so.
     text = GML_START.sub(r"\g<0> multigraph 1 ", text, count=1) if GML_START.match(text) else text
     text = _MISREAD.sub(_mended, text)
-    with parsing("GML"):
+    with documents.parsing("GML"):
         graph = nx.parse_gml(text.split("\n"), label=None, destringizer=_unmarked)
         listing = listing_of(graph)
     if any(data.get("directed") == (not listing.directed) for _, _, data in listing.edges):
@@ -42,14 +39,15 @@ def read_gml(text: str) -> Listing:
 
 
 def _unmarked(text: str) -> str | float:
-    return read_float(text[len(_NUMBER_MARK) :]) if text.startswith(_NUMBER_MARK) else text
+    number = text.removeprefix(documents.NUMBER_MARK)
+    return text if number == text else read_float(number)
 
 
 def _mended(found: re.Match[str]) -> str:
     piece = found[0]
     if found["nines"]:
         # networkx would round the number to a float, but it hands a string to `_unmarked`.
-        return f'"{_NUMBER_MARK}{piece}"'
+        return f'"{documents.NUMBER_MARK}{piece}"'
     if piece.startswith("#"):
         # networkx takes a quotation mark in a comment for the start of a string.
         return ""
@@ -62,9 +60,9 @@ def _mended(found: re.Match[str]) -> str:
 
 
 def gml_lines(listing: Listing) -> Iterator[str]:
-    plain_attributes(listing)
-    own = "directed", "multigraph", "node", "edge"
-    warn_of_reserved("GML", listing, graph=own, node=("id", "label"), edge=("source", "target"))
+    documents.make_plain(listing)
+    own, ends = ("directed", "multigraph", "node", "edge"), ("source", "target")
+    documents.warn_of_reserved("GML", listing, graph=own, node=("id", "label"), edge=ends)
     try:
         yield from (f"{line}\n" for line in nx.generate_gml(listing.graph()))
     except nx.NetworkXError as error:

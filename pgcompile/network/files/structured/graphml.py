@@ -13,12 +13,7 @@ from pgcompile._base.text import quoted
 from pgcompile.errors import FormatError, InvalidInput
 from pgcompile.network.files.cells import read_float
 from pgcompile.network.files.listing import Listing, listing_of
-from pgcompile.network.files.structured.documents import (
-    all_attributes,
-    json_text,
-    parsing,
-    plain_attributes,
-)
+from pgcompile.network.files.structured import documents
 
 _NAMESPACE = "{http://graphml.graphdrawing.org/xmlns}"
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -30,7 +25,7 @@ _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 def read_graphml(text: str) -> Listing:
     if "<!ENTITY" in text:
         raise FormatError("XML entities can expand without limit, so they are not read")
-    with parsing("GraphML"):
+    with documents.parsing("GraphML"):
         root = ElementTree.fromstring(text.lstrip())
         if not root.tag.startswith("{"):
             for element in root.iter():
@@ -54,7 +49,7 @@ def read_graphml(text: str) -> Listing:
             if keys[key]["for"] in (kind, "all", None)
         }
     _apply_defaults(listing)
-    for data in all_attributes(listing):
+    for data in documents.all_attributes(listing):
         for name, value in data.items():
             if isinstance(value, str) and value.startswith(("[", "{")):
                 with suppress(ValueError, RecursionError):
@@ -135,8 +130,11 @@ def graphml_lines(listing: Listing) -> Iterator[str]:
         # networkx makes it the id of the element, which must be text.
         listing.attributes["id"] = str(listing.attributes["id"])
     # GraphML has no lists, so coordinates and terminals go in as JSON text.
-    for data in plain_attributes(listing):
-        data |= {key: json_text(v) for key, v in data.items() if isinstance(v, list | dict)}
+    documents.make_plain(listing)
+    for data in documents.all_attributes(listing):
+        for name, value in data.items():
+            if isinstance(value, list | dict):
+                data[name] = documents.json_text(documents.plain(value, marked=True))
     writer = nx.GraphMLWriter()
     writer.add_graph_element(listing.graph())
     if not any("key" in data for _, _, data in listing.edges):

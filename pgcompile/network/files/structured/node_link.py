@@ -10,16 +10,11 @@ from pgcompile._base.text import quoted
 from pgcompile.errors import FormatError
 from pgcompile.network.files.cells import read_float
 from pgcompile.network.files.listing import Listing, without
-from pgcompile.network.files.structured.documents import (
-    json_text,
-    parsing,
-    plain_attributes,
-    warn_of_reserved,
-)
+from pgcompile.network.files.structured import documents
 
 
 def read_json(text: str) -> Listing:
-    with parsing("JSON"):
+    with documents.parsing("JSON"):
         document = json.loads(text, parse_float=read_float)
     if isinstance(document, list):
         document = {"edges": document}
@@ -30,21 +25,16 @@ def read_json(text: str) -> Listing:
         raise FormatError(f"'directed' must be true or false, not {quoted(str(directed))}")
     listing = Listing(directed, attributes=attributes if isinstance(attributes, dict) else {})
     labels = _read_nodes(_records(document, "nodes"), listing)
-    for number, edge in enumerate(
-        _records(document, "edges" if "edges" in document else "links"), 1
-    ):
+    edges = _records(document, "edges" if "edges" in document else "links")
+    for number, edge in enumerate(edges, 1):
         ends = [_label(edge.get(role), f"edge {number}", role) for role in ("source", "target")]
         if labels and (unknown := [end for end in ends if end not in labels]):
             raise FormatError(f"edge {number}: {quoted(unknown[0])} is not among the nodes")
         u, v = (labels.get(end, end) for end in ends)
         listing.edges.append((u, v, without(edge, "source", "target")))
-    if document.get("multigraph") and _has_default_keys(listing):
+    if document.get("multigraph") and all(edge.get("key") == 0 for edge in edges):
         listing.edges = [(u, v, without(data, "key")) for u, v, data in listing.edges]
     return listing
-
-
-def _has_default_keys(listing: Listing) -> bool:
-    return all(data.get("key") == 0 for _, _, data in listing.edges)
 
 
 def _records(document: dict[str, Any], name: str) -> list[dict[str, Any]]:
@@ -75,7 +65,7 @@ def _label(value: Any, owner: str, field: str) -> str:
 
 
 def json_lines(listing: Listing) -> Iterator[str]:
-    plain_attributes(listing)
-    warn_of_reserved("JSON", listing, node=("id",), edge=("source", "target"))
+    documents.make_plain(listing, marked=True)
+    documents.warn_of_reserved("JSON", listing, node=("id",), edge=("source", "target"))
     document = nx.node_link_data(listing.graph(), edges="edges")
-    yield json_text(document, ensure_ascii=False, indent=1) + "\n"
+    yield documents.json_text(document, ensure_ascii=False, indent=1) + "\n"

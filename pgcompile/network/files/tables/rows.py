@@ -43,13 +43,6 @@ class Row(NamedTuple):
         return len(self.cells) - self.cells.count("")
 
 
-def too_wide(row: Row, width: int) -> str:
-    return (
-        f"{len(row.cells)} cells under a header of {width}; put quotation marks around a cell "
-        "that holds the delimiter or a decimal comma"
-    )
-
-
 def is_frame(given: Any) -> bool:
     # Whoever holds a DataFrame has imported pandas.
     return isinstance(given, getattr(sys.modules.get("pandas"), "DataFrame", ()))

@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import takewhile
 from typing import Any
 
 from pgcompile._base.text import quoted, warn
 from pgcompile.errors import FormatError, InvalidInput
 from pgcompile.network.files.cells import (
+    Columns,
     cell_text,
     csv_line,
     is_probability,
@@ -25,9 +26,8 @@ from pgcompile.network.files.names import (
     warn_of_twins,
 )
 from pgcompile.network.files.options import Options, find_column, listed
-from pgcompile.network.files.rates import rule_out_units_elsewhere
 from pgcompile.network.files.tables.header import split_at_header
-from pgcompile.network.files.tables.rows import Row, too_wide
+from pgcompile.network.files.tables.rows import Row
 
 # A node with no edges gets a row of its own, and a column of its own too: a label alone in the
 # first column is more often a footnote or a faulty row.
@@ -55,66 +55,85 @@ def read_table(rows: list[Row], options: Options) -> Listing:
         raise FormatError("the file is empty")
     header, body = split_at_header(rows, options)
     titles = list(takewhile(lambda row: row.number is not (header or body[0]).number, rows))
-    listing = _Table(titles, header, body, options).listing()
+    listing = Table(header, body, options, titles).listing()
     # Short codes differ by letter case on purpose.
     warn_of_twins(listing.nodes, "different nodes", 4)
-    _warn_of_error_labels(listing)
+    for label in filter(listing.nodes.__contains__, ERROR_VALUES):
+        warn(f"the spreadsheet error {label} was read as one node, which joins all its edges")
     if listing.directed is None:
         _warn_if_mirrored(listing)
     return listing
 
 
-class _Table:
+class Table:
     """The rows below the header. Columns that no `_take` method claims become attributes."""
 
     def __init__(
-        self, titles: list[Row], header: Row | None, body: list[Row], options: Options
+        self, header: Row | None, body: list[Row], options: Options, titles: Sequence[Row] = ()
     ) -> None:
-        self.titles, self.header, self.rows, self.options = titles, header, body, options
+        self.header, self.rows, self.options = header, body, options
+        self.titles = {title.number: " ".join(title.cells).strip() for title in titles}
         self.names = header.cells if header else [""] * max(len(row.cells) for row in body)
         self.taken: set[int] = set()
+        width = len(self.names)
+        if width * len(body) - sum(len(row.cells) for row in body) > MAX_OMITTED_CELLS:
+            raise FormatError(f"the table has {width:,} columns, but most rows are far shorter")
+        for row in body:
+            if any(row.cells[width:]):
+                raise FormatError(
+                    f"row {row.number}: {len(row.cells)} cells under a header of {width}; put "
+                    "quotation marks around a cell that holds the delimiter or a decimal comma"
+                )
+
+    def cells(self, column: int) -> list[str]:
+        return [row.cell(column) for row in self.rows]
+
+    def filled(self, column: int, role: str) -> list[str]:
+        """The cells of a column that must have no gap."""
+        if not all(cells := self.cells(column)):
+            row = self.rows[cells.index("")]
+            raise FormatError(f"row {row.number}: the {role} is missing in {listed(row.cells)}")
+        return cells
+
+    def place(self, index: int) -> str:
+        return f"row {self.rows[index].number}"
+
+    def free(self) -> Columns:
+        """The table without the names of the columns that are taken."""
+        names = ["" if at in self.taken else name for at, name in enumerate(self.names)]
+        return Columns(names, self.cells, self.place, list(self.titles.values()))
 
     def listing(self) -> Listing:
-        self._check_widths()
         stated = self._take_direction()
         listing = Listing(stated if self.options.directed is None else self.options.directed)
         isolated = self._take_isolated_nodes()
-        source, target = self._take_ends()
-        listing.edges = [(row.cells[source], row.cells[target], {}) for row in self.rows]
+        source, target = self.find_ends()
+        if source == target:
+            raise FormatError("source= and target= must be different columns")
+        self.taken |= {source, target}
+        ends = zip(self.filled(source, "source"), self.filled(target, "target"), strict=True)
+        listing.edges = [(u, v, {}) for u, v in ends]
         listing.nodes = {end: {} for u, v, _ in listing.edges for end in (u, v)}
         listing.nodes |= {label: {} for label in isolated}
         attributes: dict[str, list[Any]] = {"p": self._take_probabilities()}
         for column, name in enumerate(self.names):
             if name and column not in self.taken:
-                attributes.setdefault(name, _typed(self._cells(column)))
+                attributes.setdefault(name, _typed(self.cells(column)))
         for name, values in attributes.items():
             for (_, _, data), value in zip(listing.edges, values, strict=False):
                 if value != "":
                     data[name] = value
         return listing
 
-    def _cells(self, column: int) -> list[str]:
-        return [row.cell(column) for row in self.rows]
-
-    def _check_widths(self) -> None:
-        width = len(self.names)
-        if width * len(self.rows) - sum(len(row.cells) for row in self.rows) > MAX_OMITTED_CELLS:
-            raise FormatError(f"the table has {width:,} columns, but most rows are far shorter")
-        for row in self.rows:
-            if any(row.cells[width:]):
-                raise FormatError(f"row {row.number}: {too_wide(row, width)}")
-
     def _take_direction(self) -> bool | None:
         # The last one counts, because `table_lines` puts its own after the attributes.
         for column, name in reversed(list(enumerate(self.names))):
             if meanings := DIRECTIONS.get(squeezed(name)):
-                found = [meanings.get(cell.casefold()) for cell in self._cells(column)]
+                found = [meanings.get(cell.casefold()) for cell in self.cells(column)]
                 if True in found and not all(found) and self.options.directed is None:
-                    odd = next(
-                        at for at, value in enumerate(found) if bool(value) != bool(found[0])
-                    )
+                    odd = list(map(bool, found)).index(not found[0])
                     raise FormatError(
-                        f"row {self.rows[odd].number}: {name!r} mixes directed edges with "
+                        f"{self.place(odd)}: {name!r} mixes directed edges with "
                         "others: pass directed= to read all one way"
                     )
                 if found and None not in found:
@@ -126,7 +145,7 @@ class _Table:
         if ISOLATED not in self.names:
             return []
         column = self.names.index(ISOLATED)
-        labels = list(filter(None, self._cells(column)))
+        labels = list(filter(None, self.cells(column)))
         self.taken.add(column)
         self.rows = [
             row
@@ -135,18 +154,7 @@ class _Table:
         ]
         return labels
 
-    def _take_ends(self) -> tuple[int, int]:
-        source, target = self._find_ends()
-        if source == target:
-            raise FormatError("source= and target= must be different columns")
-        self.taken |= {source, target}
-        for row in self.rows:
-            if not (row.cell(source) and row.cell(target)):
-                role = "target" if row.cell(source) else "source"
-                raise FormatError(f"row {row.number}: the {role} is missing in {listed(row.cells)}")
-        return source, target
-
-    def _find_ends(self) -> tuple[int, int]:
+    def find_ends(self) -> tuple[int, int]:
         source, target = self.options.source, self.options.target
         if source is not None and target is not None:
             return find_column(source, self.names), find_column(target, self.names)
@@ -157,6 +165,9 @@ class _Table:
             return sources[0], targets[0]
         given = self.options.probability_columns(self.names)
         others = [at for at, name in enumerate(self.names) if name and at not in given]
+        if len(others) > 2 and not sources and not given:
+            rates = self.options.rate_columns(self.names)
+            others = [at for at in others if at not in rates]
         if len(others) == 2 and not sources:
             return others[0], others[1]
         doubt = ""
@@ -168,62 +179,50 @@ class _Table:
         )
 
     def _take_probabilities(self) -> list[float]:
-        named = self.options.names_probability()
-        free = [name if named or at not in self.taken else "" for at, name in enumerate(self.names)]
-        columns = self.options.probability_columns(free)
-        if self.taken & set(columns):
+        options, table, named = self.options, self.free(), self.options.names_probability()
+        if named:
+            table = table._replace(names=self.names)
+        columns = options.probability_columns(table.names)
+        if self.taken & set(options.rate_columns(self.names) if options.names_rates() else columns):
             raise FormatError("the probability needs a column of its own")
-        if not columns and not named:
-            columns = self._unnamed_probabilities()
         if not columns:
-            return []
-        # A failure rate and a repair time stay as attributes.
-        if None in columns.values():
-            texts = [" ".join(title.cells).strip() for title in self.titles]
-            texts += [name for name in self.names if "unit" in name.lower()]
-            rule_out_units_elsewhere([self.names[at] for at in columns], texts)
-        else:
-            self.taken |= set(columns)
-            if not named and not any(says_which_way(self.names[at]) for at in columns):
-                self._rule_out_failure_title(min(columns))
-        return self.options.probabilities(
-            [(self.names[at], failure, self._cells(at)) for at, failure in columns.items()],
-            lambda index: f"row {self.rows[index].number}",
-        )
-
-    def _unnamed_probabilities(self) -> dict[int, bool]:
-        free = [at for at in range(len(self.names)) if at not in self.taken]
-        free = [at for at in free if any(self._cells(at))]
-        if self.header is None and free:
+            free = [at for at in range(len(self.names)) if at not in self.taken]
+            free = [] if named else [at for at in free if any(self.cells(at))]
+            if self.header or not free:
+                return self._from_other_columns(table, free)
             self._rule_out_matrix()
             self._rule_out_split_decimals(free[0])
-            return {free[0]: False}
-        for column in free:
-            cells = set(self._cells(column)) - {""}
-            # Nothing but 0 and 1 is a flag or a short index.
-            if all(map(is_probability, cells)) and not cells <= {"0", "1"}:
-                name = self.names[column] or column
-                if may_be_rate(name):
-                    raise FormatError(
-                        f"column {name!r} may hold a rate, which is no probability: pass "
-                        f"failure_rate={name!r} and repair_time= if it counts failures, "
-                        f"probability={name!r} if it is that of working, or probability=False"
-                    )
-                raise FormatError(
-                    f"column {name!r} may hold probabilities, but its name does not say of what: "
-                    f"pass probability={name!r} if of working, failure={name!r} if of failing, "
-                    "or probability=False if neither"
-                )
-        return {}
+            columns = {free[0]: False}
+        if not named and not any(says_which_way(self.names[at]) for at in columns):
+            self._rule_out_failure_title(min(columns))
+        self.taken |= set(columns)
+        return options.probabilities(table, columns)
+
+    def _from_other_columns(self, table: Columns, free: list[int]) -> list[float]:
+        """Rates give probabilities, and stay as attributes. Any other likely column is an error."""
+        likely = [self.names[at] or at for at in free if _may_be_probabilities(self.cells(at))]
+        values = self.options.from_rates(table, needed=bool(likely))
+        if values or not likely:
+            return values
+        if may_be_rate(name := likely[0]):
+            raise FormatError(
+                f"column {name!r} may hold a rate, which is no probability: pass "
+                f"failure_rate={name!r} and repair_time= if it counts failures, "
+                f"probability={name!r} if it is that of working, or probability=False"
+            )
+        raise FormatError(
+            f"column {name!r} may hold probabilities, but its name does not say of what: "
+            f"pass probability={name!r} if of working, failure={name!r} if of failing, "
+            "or probability=False if neither"
+        )
 
     def _rule_out_failure_title(self, column: int) -> None:
         name = self.names[column] or column
-        for title in self.titles:
-            if speaks_of_failure(words := " ".join(title.cells).strip()):
+        for number, title in self.titles.items():
+            if speaks_of_failure(title):
                 raise FormatError(
-                    f"row {title.number}: {quoted(words)} is above the table: pass "
-                    f"failure={name!r} if that column is of failing, or probability={name!r} if "
-                    "of working"
+                    f"row {number}: {quoted(title)} is above the table: pass failure={name!r} if "
+                    f"that column is of failing, or probability={name!r} if of working"
                 )
 
     def _rule_out_matrix(self) -> None:
@@ -237,13 +236,18 @@ class _Table:
 
     def _rule_out_split_decimals(self, column: int) -> None:
         """In `a,b,0,95` the comma is a delimiter too, which would leave a probability of 0."""
-        if set(self._cells(column)) <= {"0", "1"}:
+        if set(self.cells(column)) <= {"0", "1"}:
             for row in self.rows:
                 if row.cell(column) == "0" and row.cell(column + 1)[:1].isdigit():
                     raise FormatError(
                         f"row {row.number}: 0,{row.cell(column + 1)} may be one number or two "
                         f"cells: write it with a point, or pass probability={column}"
                     )
+
+
+def _may_be_probabilities(cells: list[str]) -> bool:
+    """Nothing but 0 and 1 is a flag or a short index."""
+    return all(map(is_probability, set(cells) - {""})) and not set(cells) <= {"", "0", "1"}
 
 
 def _typed(cells: list[str]) -> list[Any]:
@@ -254,12 +258,6 @@ def _typed(cells: list[str]) -> list[Any]:
     if all(map(_DECIMAL.fullmatch, filled)):
         return [cell and read_float(cell.replace(",", ".")) for cell in cells]
     return cells
-
-
-def _warn_of_error_labels(listing: Listing) -> None:
-    for label in ERROR_VALUES:
-        if label in listing.nodes:
-            warn(f"the spreadsheet error {label} was read as one node, which joins all its edges")
 
 
 def _warn_if_mirrored(listing: Listing) -> None:
