@@ -1,7 +1,8 @@
-"""Keep the module names that released pickles hold. Each gets a stand-in that imports on use."""
+"""Let the names of moved modules be imported, because released pickles hold them."""
 
 import sys
 from importlib import import_module
+from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
@@ -20,13 +21,22 @@ MOVED = {
 }
 
 
-class _Moved(ModuleType):
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("__"):
-            raise AttributeError(name)
-        found = getattr(import_module(MOVED[self.__name__]), name)
-        # Its second argument was always an empty array.
-        return (lambda circuit, _: found(circuit)) if name == "Outcomes" else found
+class _MovedModules:
+    """Python asks this finder only for a module that it could not find on disk."""
+
+    def find_spec(self, name: str, *_: Any) -> ModuleSpec | None:
+        return ModuleSpec(name, _finder) if name in MOVED else None
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        names = vars(import_module(MOVED[module.__name__]))
+        vars(module).update({name: names[name] for name in names if not name.startswith("__")})
+        if module.__name__ == "pgcompile.network.outcomes":
+            # Its second argument was always an empty array.
+            vars(module)["Outcomes"] = lambda circuit, _: names["Outcomes"](circuit)
 
 
-sys.modules.update({name: _Moved(name) for name in MOVED})
+_finder: Any = _MovedModules()
+sys.meta_path.append(_finder)

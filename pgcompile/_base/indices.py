@@ -1,4 +1,4 @@
-"""The limit of the kernels that number a graph's parts in 32 bits."""
+"""The limit of the kernels that number a graph's vertices and edges in 32 bits."""
 
 from pgcompile.errors import MemoryLimitExceeded
 

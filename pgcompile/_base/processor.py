@@ -2,21 +2,20 @@
 """What Python cannot ask the processor: its vectors, its rounding and its underflow flag."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
-if TYPE_CHECKING:
-    from cython.cimports.pgcompile._base.processor import (
-        FE_DOWNWARD,
-        FE_UNDERFLOW,
-        FE_UPWARD,
-        HAS_AVX2,
-        HAS_AVX512,
-        feclearexcept,
-        fegetround,
-        feraiseexcept,
-        fesetround,
-        fetestexcept,
-    )
+from cython.cimports.pgcompile._base.processor import (
+    FE_DOWNWARD,
+    FE_UNDERFLOW,
+    FE_UPWARD,
+    HAS_AVX2,
+    HAS_AVX512,
+    feclearexcept,
+    fegetround,
+    feraiseexcept,
+    fesetround,
+    fetestexcept,
+)
 
 _Result = TypeVar("_Result")
 

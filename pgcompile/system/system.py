@@ -9,7 +9,7 @@ from pgcompile._base.text import File
 from pgcompile.circuit.circuit import Circuit
 from pgcompile.system.analyses.importance import Importance, importance, sample_failures
 from pgcompile.system.analyses.lifetimes import over_time
-from pgcompile.system.analyses.minimal import minimal_cuts, minimal_paths
+from pgcompile.system.analyses.minimal import minimal_sets
 from pgcompile.system.analyses.polynomial import Polynomial, reliability_polynomial
 from pgcompile.system.compiled import Compiled
 from pgcompile.system.entries import save_system
@@ -21,6 +21,7 @@ from pgcompile.system.evaluate.questions import (
     UNRELIABILITY,
 )
 from pgcompile.system.inputs.components import Components
+from pgcompile.system.inputs.weights import FAILS, WORKS
 
 
 class System(Compiled):
@@ -166,11 +167,11 @@ class System(Compiled):
 
     def minimal_paths(self, *, max_size: int | None = None) -> Iterator[frozenset[Any]]:
         """The minimal sets of components whose working is enough, lazily and smallest first."""
-        return minimal_paths(self._outcomes, self._components, max_size)
+        return minimal_sets(self._outcomes, self._components, WORKS, max_size)
 
     def minimal_cuts(self, *, max_size: int | None = None) -> Iterator[frozenset[Any]]:
         """The minimal sets of components whose failure is enough, lazily and smallest first."""
-        return minimal_cuts(self._outcomes, self._components, max_size)
+        return minimal_sets(self._outcomes, self._components, FAILS, max_size)
 
     def save(self, path: File) -> None:
         """Write the system with its labels and probabilities to one file, for `load`.

@@ -353,3 +353,11 @@ def test_a_float_that_remembers_its_failure_is_a_float_to_other_libraries():
         assert pg.unreliability(same, "s", "t") == EXPECTED
     graph.edges["s", "a"]["p"] = 1.0
     assert pg.unreliability(graph, "s", "t") == twelve_digits(float(conditioned(("s", "a"), 0)))
+
+
+@pytest.mark.parametrize("near", [Fraction(1, 2), Fraction(1, 8), Fraction(7, 8), Fraction(9, 10)])
+@pytest.mark.parametrize("off", [-1, 1])
+def test_strict_bounds_hold_a_fraction_that_no_float_tells_from_its_neighbour(near, off):
+    exact = near + Fraction(off, 10**30)
+    bounds = pg.reliability_bounds(nx.path_graph(2), 0, 1, probability=exact)
+    assert bounds.lower <= exact <= bounds.upper < bounds.lower + 1e-14

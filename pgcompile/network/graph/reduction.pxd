@@ -5,7 +5,7 @@ from libcpp.vector cimport vector
 
 from pgcompile._base.limits cimport Budget
 
-cdef struct Chances:
+cdef struct EdgeWeights:
     double works, fails
 
 # Edge e has the ends 2e, its tail, and 2e + 1. The ends at one vertex form a list.
@@ -23,7 +23,7 @@ cdef class Reduction:
     cdef bint directed, keep_digits
     cdef vector[Vertex] vertices
     cdef vector[End] ends
-    cdef vector[Chances] chances
+    cdef vector[EdgeWeights] chances
     cdef vector[char] alive, guarded
     cdef unordered_map[uint64_t, int] between
 

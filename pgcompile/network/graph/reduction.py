@@ -14,13 +14,11 @@ from cython.cimports.libcpp.pair import pair
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.vectors import to_array
+from cython.cimports.pgcompile.network.graph.reduction import EdgeWeights, End, Vertex
 
 from pgcompile._base.arrays import Ints
 from pgcompile._base.indices import check_indexable
 from pgcompile.network.graph.graph import Graph
-
-if TYPE_CHECKING:
-    from cython.cimports.pgcompile.network.graph.reduction import Chances, End, Vertex
 
 NONE = cython.declare(cython.int, -1)
 
@@ -105,7 +103,7 @@ class Reduction:
 
     def load(self, tails: Any, heads: Any, weights: Any) -> cython.int:
         for edge in range(tails.shape[0]):
-            self.chances.push_back(Chances(weights[2 * edge], weights[2 * edge + 1]))
+            self.chances.push_back(EdgeWeights(weights[2 * edge], weights[2 * edge + 1]))
             self.ends.push_back(End(tails[edge], NONE, NONE))
             self.ends.push_back(End(heads[edge], NONE, NONE))
             self.insert(edge)
@@ -154,8 +152,8 @@ class Reduction:
             return False
         if self.guarded[first >> 1] or self.guarded[last >> 1]:
             return False
-        kept: cython.pointer[Chances] = cython.address(self.chances[first >> 1])
-        other: Chances = self.chances[last >> 1]
+        kept: cython.pointer[EdgeWeights] = cython.address(self.chances[first >> 1])
+        other: EdgeWeights = self.chances[last >> 1]
         works: cython.double = both(kept.works, other.works)
         if self.keep_digits and 0 < works < DBL_MIN:
             return False
@@ -174,7 +172,7 @@ class Reduction:
         if not self.guarded[edge]:
             found = self.between.insert(pair[uint64_t, cython.int](self.key(edge), edge))
             if not found.second:
-                twin: cython.pointer[Chances] = cython.address(
+                twin: cython.pointer[EdgeWeights] = cython.address(
                     self.chances[cython.operator.dereference(found.first).second]
                 )
                 twin.works = either(twin.works, twin.fails, self.chances[edge].works)

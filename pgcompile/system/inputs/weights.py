@@ -7,6 +7,7 @@ chance of failing. An array of weights lists the states of one component after a
 
 from collections.abc import Callable, Sequence
 from decimal import Context, Decimal
+from math import nextafter
 from numbers import Rational, Real
 from typing import Any, TypeAlias
 
@@ -177,8 +178,11 @@ def rounding_errors(weights: Floats) -> Floats:
     # A file's 0.99 is kept as one float, whose rounding shows in the chance of failing.
     errors += 2.0**-54 * ((fails == 1 - works) & (works > fails) & (fails >= LEAST_PLAIN_FAILURE))
     # Short binary fractions such as 0.875 are meant exactly.
-    exact = (smaller * 2**24) % 1 == 0
-    return np.where(exact, 0.0, errors)
+    return np.where(_is_short(smaller), 0.0, errors)
+
+
+def _is_short(weight: Any) -> Any:
+    return (weight * 2**24) % 1 == 0
 
 
 def steady_state(down: Any) -> tuple[Any, Any]:
@@ -228,13 +232,12 @@ def _of_number(value: Any, owner: str) -> tuple[float, float]:
         raise WrongType(f"the probability of {owner} must be a number, not {value!r}")
     if (isinstance(value, Decimal) and value.is_nan()) or value < 0 or not value <= 1:
         raise InvalidInput(f"the probability of {owner} must be from 0 to 1, not {spelled(value)}")
-    number: Any = value
-    if isinstance(value, Decimal):
-        rest: Any = _ARITHMETIC.subtract(1, value)
-    else:
-        rest = 1 - (value if isinstance(value, Rational | np.longdouble) else float(value))
-    weights = abs(float(value)), float(rest)
-    if 0 in weights and 0 < number < 1:
-        nearest = int(weights[WORKS])
-        warn(f"the probability of {owner} is too close to {nearest} for a float, and was rounded")
-    return weights
+    number: Any = value if isinstance(value, Rational | Decimal | np.longdouble) else float(value)
+    rest = _ARITHMETIC.subtract(1, number) if isinstance(number, Decimal) else 1 - number
+    works, fails = abs(float(number)), float(rest)
+    if 0 in (works, fails) and 0 < number < 1:
+        warn(f"the probability of {owner} is too close to {works:g} for a float, and was rounded")
+    elif works != number and _is_short(min(works, fails)):
+        # It must not pass for a number that is meant exactly, or bounds could miss.
+        return (nextafter(works, 0), fails) if works < fails else (works, nextafter(fails, 0))
+    return works, fails
