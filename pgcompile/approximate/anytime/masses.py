@@ -4,14 +4,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memmove
 from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
+from cython.cimports.pgcompile.approximate.anytime.masses import (
+    FIRST_OPEN,
+    TILE_WORDS,
+    Current,
+    StateMass,
+)
 from cython.cimports.pgcompile.compiler.reach.frontier.algebra import Algebra
 from cython.cimports.pgcompile.compiler.reach.frontier.partitions import (
     WIDE_SLOTS,
@@ -20,14 +24,6 @@ from cython.cimports.pgcompile.compiler.reach.frontier.partitions import (
 )
 from cython.cimports.pgcompile.compiler.reach.frontier.table import StateSet
 from cython.cimports.pgcompile.compiler.reach.structs import CUT, ENDS, JOINED, TILE, Keys
-
-if TYPE_CHECKING:
-    from cython.cimports.pgcompile.approximate.anytime.masses import (
-        FIRST_OPEN,
-        TILE_WORDS,
-        Current,
-        StateMass,
-    )
 
 # So few states are all kept.
 FEW_STATES = cython.declare(cython.size_t, 16)

@@ -11,15 +11,15 @@ from pgcompile.circuit.circuit import Circuit
 from pgcompile.circuit.nodes import Nodes
 from pgcompile.compiler.reach.decomposition.decompose import Decomposition
 from pgcompile.compiler.reach.decomposition.feasibility import Feasibility
-from pgcompile.compiler.reach.emission.decide import emit_decisions
-from pgcompile.compiler.reach.emission.emit import emit
-from pgcompile.compiler.reach.emission.minimise import minimise
+from pgcompile.compiler.reach.emission.decide import DecisionEmitter
+from pgcompile.compiler.reach.emission.emit import Emitter
+from pgcompile.compiler.reach.emission.minimise import Minimiser
 from pgcompile.compiler.reach.frontier.partitions import PARTITION_SLOTS
 from pgcompile.compiler.reach.frontier.preorders import Preorders
+from pgcompile.compiler.reach.frontier.stack import FrontierStack
 from pgcompile.compiler.reach.links import Links
-from pgcompile.compiler.reach.tabulation.stream import Stream
-from pgcompile.compiler.reach.tabulation.tabulate import tabulate
-from pgcompile.compiler.reach.tabulation.transitions import Transitions
+from pgcompile.compiler.reach.tabulation.recorder import Stream, Transitions
+from pgcompile.compiler.reach.tabulation.tabulate import Tabulator
 from pgcompile.errors import MemoryLimitExceeded
 from pgcompile.formula.formula import Formula
 
@@ -36,10 +36,10 @@ def compile_links(
     def build() -> tuple[Nodes, int, int]:
         transitions = _tabulated(Transitions, links, decomposition, budget)
         if decomposition.reused:
-            minimise(transitions)
+            Minimiser(transitions).run()
         if decomposition.path:
-            return emit_decisions(transitions)
-        return emit(transitions, decomposition.reused)
+            return DecisionEmitter(transitions).run()
+        return Emitter(transitions, decomposition.reused).run()
 
     nodes, cut, joined = _explained(build, decomposition)
     return Circuit(links.leaves, nodes, cut, None if links.constrained else joined, formula)
@@ -55,12 +55,11 @@ def _tabulated(kind: Any, links: Links, decomposition: Decomposition, budget: Bu
     """A recorder of this `kind` that has taken every transition."""
     budget.begin("compiling", decomposition.products)
     feasibility = Feasibility(budget, decomposition, streamed=kind is Stream)
-    if not links.symmetric or decomposition.slots > PARTITION_SLOTS:
-        algebra = Preorders(budget)
-    else:
-        algebra = partitions.TerminalPartitions() if links.terminals else partitions.Partitions()
-    recorder = kind(links, budget)
-    tabulate(algebra, recorder, feasibility)
+    partitioned = links.symmetric and decomposition.slots <= PARTITION_SLOTS
+    algebra = partitions.Partitions() if partitioned else Preorders(budget)
+    frontiers = FrontierStack(links, algebra)
+    recorder = kind(frontiers, budget)
+    Tabulator(frontiers, recorder, feasibility).run(decomposition)
     return recorder
 
 
@@ -70,16 +69,12 @@ def _explained(run: Callable[[], _Result], decomposition: Decomposition) -> _Res
         return run()
     except MemoryLimitExceeded as error:
         cause = str(error)
-    # Raising outside the handler lets go of the traceback, which keeps the tables alive.
-    raise MemoryLimitExceeded(_refusal(decomposition, cause))
-
-
-def _refusal(decomposition: Decomposition, cause: str) -> str:
     width, shared = decomposition.width, decomposition.shared
     at_least = "at least " if decomposition.products == inf else ""
     risks = f", with {shared} failing nodes or groups across one cut" if shared else ""
     smaller = "Without decision=True the circuit can be far smaller. " if decomposition.path else ""
-    return (
+    # Raising outside the handler lets go of the traceback, which keeps the tables alive.
+    raise MemoryLimitExceeded(
         f"the best plan for this graph has width {at_least}{width} (the nodes on its widest cut)"
         f"{risks}, and {cause}. {smaller}For one pair of nodes, reliability_bounds and "
         "estimate_reliability take a graph of any width"

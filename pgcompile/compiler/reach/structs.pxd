@@ -42,8 +42,7 @@ ctypedef uint64_t* Keys
 
 cdef struct Arc:
     int tail, head  # both NONE for a clause without hidden variables
-    int clause
-    bint guarded
+    int first_shown, stop_shown  # its guard, in ClauseReader.shown
 
 # All the arcs between two vertices that are guarded by one set of choices.
 cdef struct Link:
@@ -52,6 +51,7 @@ cdef struct Link:
     int own  # the choice whose leaves it brings into the circuit, or NONE
     int mark  # the mark that a true `own` sets, or 0
     int first_shared, stop_shared  # its other choices, in Links.shared
+    int assignments  # of all its choices
     int first_effect  # in Links.effects, for each assignment, `own` varying fastest
 
 # How many of some links enter a vertex, and how many leave it. For a shared choice, `ins` counts
@@ -107,8 +107,8 @@ cdef struct Operand:
     int subtree
     size_t states
     vector[uint64_t] keys
+    vector[double] values  # of its states, in a Stream
     Layout layout
     vector[ChoiceField] fields
-    int end_links[2]  # as in Links, but counting only the subtree's links
-    int mark_links[2]
+    int mark_links[2]  # as in Links, but counting only the subtree's links
     int closed_terminals  # the terminals that have left the frontier

@@ -8,15 +8,13 @@ from pgcompile.compiler.reach.decomposition.tree cimport Subtree, Tree
 @cython.final
 cdef class Annealer:
     cdef Tree tree
-    cdef int first
     cdef bint path
     cdef double slack
     cdef vector[Subtree] rotated
 
-    cdef int round(self, double temperature) except -1 nogil
+    cdef int run(self, int rounds, double temperature) except -1
     cdef inline int _try_rotation(self, int top, double temperature) except -1 nogil
     cdef inline void _adopt(self, int index, int left, int right, Subtree* join) noexcept nogil
 
 
-cdef int anneal(Tree tree, int first, int rounds, double temperature, bint path) except -1
 cdef double _tolerance(double temperature, uint64_t random) noexcept nogil

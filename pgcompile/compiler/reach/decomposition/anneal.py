@@ -13,50 +13,42 @@ from cython.cimports.pgcompile.compiler.reach.structs import NONE
 SLACK = cython.declare(cython.double, 0.003)
 
 
-def anneal(
-    tree: Tree, first: cython.int, rounds: cython.int, temperature: cython.double, path: cython.bint
-) -> cython.int:
-    """Rearrange the joins from subtree `first` on, cooling from `temperature` to nothing.
-
-    With `path` they form a path down their left children, and stay one.
-    """
-    annealer = Annealer(tree, first, path)
-    with cython.nogil:
-        for done in range(rounds):
-            annealer.round(temperature * (rounds - 1 - done) / rounds)
-    return 0
-
-
 @cython.final
 @cython.cclass
 class Annealer:
-    """A move is judged by the ratio of the costs that it changes, not by their difference.
+    """Rearranges the joins from `tree.first` on. With `path`, they stay a path of left children.
 
-    One temperature then suits the cheap and the costly regions of a tree alike.
+    A move is judged by the ratio of the costs that it changes, not by their difference. One
+    temperature then suits the cheap and the costly regions of a tree alike.
     """
 
-    def __init__(self, tree: Tree, first: cython.int, path: cython.bint) -> None:
+    def __init__(self, tree: Tree, path: cython.bint) -> None:
         self.tree = tree
-        self.first = first
         self.path = path
         # The two joins that a move would make.
         self.rotated = vector[Subtree](2)
 
-    def round(self, temperature: cython.double) -> cython.int:
-        joins: cython.int = self.tree.subtrees.size() - self.first
-        self.slack = SLACK * self.tree.products(self.first) / max(joins, 1)
-        for top in range(self.first, self.first + joins):
-            self._try_rotation(top, temperature)
+    def run(self, rounds: cython.int, temperature: cython.double) -> cython.int:
+        """Try a move at each join in each round, cooling from `temperature` to nothing."""
+        first: cython.int = self.tree.first
+        joins: cython.int = self.tree.subtrees.size() - first
+        with cython.nogil:
+            for done in range(rounds):
+                cooled: cython.double = temperature * (rounds - 1 - done) / rounds
+                self.slack = SLACK * self.tree.products() / max(joins, 1)
+                for top in range(first, first + joins):
+                    self._try_rotation(top, cooled)
         return 0
 
     def _try_rotation(self, top: cython.int, temperature: cython.double) -> cython.int:
         subtrees = self.tree.subtrees.data()
         random: uint64_t = self.tree.random()
+        first: cython.int = self.tree.first
         middle: cython.int = subtrees[top].left
         lowered: cython.int = subtrees[top].right
-        if not self.path and lowered >= self.first and (middle < self.first or random & 1):
+        if not self.path and lowered >= first and (middle < first or random & 1):
             middle, lowered = lowered, middle
-        if middle < self.first:
+        if middle < first:
             return 0
         kept: cython.int = subtrees[middle].left
         raised: cython.int = subtrees[middle].right

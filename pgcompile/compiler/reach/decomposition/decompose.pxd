@@ -1,7 +1,7 @@
 cimport cython
 from libcpp.vector cimport vector
 
-from pgcompile.compiler.reach.decomposition.tree cimport Subtree, Tree
+from pgcompile.compiler.reach.decomposition.tree cimport Tree
 
 
 @cython.final
@@ -20,7 +20,7 @@ cdef class Decomposer:
     cdef Tree tree
     cdef bint path, reused
     cdef vector[int] best, order
-    cdef int first, sweep_start
+    cdef int sweep_start
     cdef double best_products, swept_products
 
     cdef int _top(self) except? -1
@@ -30,4 +30,4 @@ cdef class Decomposer:
     cdef int _list_subtrees(self, int top, int first, bint left_first) except? -1
     cdef Decomposition _decomposition(self, int top)
     cdef int _vertices(self, int index) except? -1
-    cdef int _vertices_in_either(self, Subtree* subtree) except? -1
+    cdef int _slots(self, int first) except? -1

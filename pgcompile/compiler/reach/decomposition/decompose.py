@@ -8,7 +8,7 @@ import cython
 from cython.cimports.libcpp.algorithm import reverse
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
-from cython.cimports.pgcompile.compiler.reach.decomposition.anneal import anneal
+from cython.cimports.pgcompile.compiler.reach.decomposition.anneal import Annealer
 from cython.cimports.pgcompile.compiler.reach.decomposition.heuristics import (
     MinimumDegree,
     SeriesParallel,
@@ -18,7 +18,6 @@ from cython.cimports.pgcompile.compiler.reach.decomposition.tree import (
     NEARLY_A_PATH,
     PAIRS,
     SHARED_SUMS,
-    Subtree,
     Tree,
 )
 from cython.cimports.pgcompile.compiler.reach.links import Links
@@ -106,6 +105,7 @@ class Decomposer:
         self.best = vector[cython.int]()
         # The products of the best tree, and of the best that a plain sweep gave.
         self.best_products = self.swept_products = inf
+        self.sweep_start = SOURCE
 
     def run(self) -> Decomposition:
         reduction = SeriesParallel(self.tree)
@@ -120,8 +120,7 @@ class Decomposer:
                     self.tree.core.push_back(subtree)
                 else:
                     isolated.push_back(subtree)
-        # The joins from this index on may still change.
-        self.first = self.tree.subtrees.size()
+        self.tree.first = self.tree.subtrees.size()
         top: cython.int = NONE
         if not self.tree.core.empty():
             self._search()
@@ -148,11 +147,11 @@ class Decomposer:
         rounds: cython.double = FIRST_ROUNDS
         turn: cython.int = 0
         while turn == 0 or not self._is_good_enough(turn):
-            self.tree.subtrees.resize(self.first)
+            self.tree.subtrees.resize(self.tree.first)
             if turn % 3 == 0:
                 self._try_sweep(turn // 3)
-            elif turn % 3 == 1:
-                self._try_elimination(int(rounds))
+            elif turn % 3 == 1 and MinimumDegree(self.tree).run():
+                self._improve(int(rounds), HOT)
             elif turn % 3 == 2 and not self.best.empty():
                 self._rebuild(cython.address(self.best), False)
                 self._improve(int(rounds), WARM)
@@ -162,22 +161,10 @@ class Decomposer:
 
     def _try_sweep(self, number: int) -> None:
         """Each sweep starts where the last ended, so it crosses the graph the long way."""
-        if number % 4 == 0:
-            self.sweep_start = SOURCE
         sweep = Sweep(self.tree)
-        greedy: cython.bint = number & 2
-        with cython.nogil:
-            narrow = sweep.run(self.sweep_start, greedy)
-        self.sweep_start = sweep.last
-        if narrow:
+        if sweep.run(start=self.sweep_start if number % 4 else SOURCE, greedy=number & 2):
             self.swept_products = min(self.swept_products, self._improve(FIRST_ROUNDS, 0.0))
-
-    def _try_elimination(self, rounds: int) -> None:
-        elimination = MinimumDegree(self.tree)
-        with cython.nogil:
-            narrow = elimination.run()
-        if narrow:
-            self._improve(rounds, HOT)
+        self.sweep_start = sweep.last
 
     def _is_good_enough(self, turn: int) -> bool:
         if turn == 1:
@@ -195,28 +182,23 @@ class Decomposer:
         """Anneal the tree over the core, keep it if it is the best, and return its products."""
         if self.path:
             self._flatten(rounds, temperature)
-        anneal(self.tree, self.first, rounds, temperature, self.path)
+        Annealer(self.tree, self.path).run(rounds, temperature)
         # Annealing leaves the guesses above a change a little stale.
         self._renew(self._top(), self.path, False)
-        products: cython.double = self.tree.products(self.first)
-        if products > WIDE_PRODUCTS and self._outgrows_partitions():
+        products: cython.double = self.tree.products()
+        may_be_wide = products > WIDE_PRODUCTS and self.tree.links.symmetric
+        if may_be_wide and self._slots(self.tree.first) > PARTITION_SLOTS:
             products *= WIDE_KEY_COST
         if products < self.best_products:
             self.best_products = products
             self.best.swap(self.order)
         return products
 
-    def _outgrows_partitions(self) -> bool:
-        slots: cython.int = 0
-        for index in range(self.first, self.tree.subtrees.size()):
-            slots = max(slots, self._vertices_in_either(cython.address(self.tree.subtrees[index])))
-        return self.tree.links.symmetric and ENDS + slots > PARTITION_SLOTS
-
     def _flatten(self, rounds: int, temperature: float) -> None:
         """Make the tree a path. It is annealed first, since only a tree moves whole branches."""
         self.tree.objective = NEARLY_A_PATH
         self._renew(self._top(), True, False)
-        anneal(self.tree, self.first, rounds, temperature, False)
+        Annealer(self.tree, False).run(rounds, temperature)
         self._renew(self._top(), True, False)
         self.tree.objective = PAIRS
         self._renew(self._top(), False, True)
@@ -226,26 +208,26 @@ class Decomposer:
 
     def _straighten(self, top: cython.int) -> cython.int:
         """Turn the tree into a path over single links."""
-        self.first = self.tree.links.links.size()
+        self.tree.first = self.tree.links.links.size()
         top = self._renew(top, True, True)
-        anneal(self.tree, self.first, 16 * FIRST_ROUNDS, WARM, True)
+        Annealer(self.tree, True).run(16 * FIRST_ROUNDS, WARM)
         return self._renew(top, True, False)
 
     def _renew(self, top: cython.int, left_first: cython.bint, as_path: cython.bint) -> cython.int:
         """Put the tree under `top` in `order`, and build it again from there."""
-        self._list_subtrees(top, self.first, left_first)
+        self._list_subtrees(top, self.tree.first, left_first)
         for index in range(self.order.size()):
-            if self.order[index] >= self.first:
+            if self.order[index] >= self.tree.first:
                 self.order[index] = NONE
         return self._rebuild(cython.address(self.order), as_path)
 
     def _rebuild(
         self, order: cython.pointer[vector[cython.int]], as_path: cython.bint
     ) -> cython.int:
-        """Replace the joins from `first` on by those of `order`, and return the top."""
+        """Replace the joins from `tree.first` on by those of `order`, and return the top."""
         stack = vector[cython.int]()
         with cython.nogil:
-            self.tree.subtrees.resize(self.first)
+            self.tree.subtrees.resize(self.tree.first)
             for entry in order[0]:
                 if entry != NONE:
                     stack.push_back(entry)
@@ -287,14 +269,12 @@ class Decomposer:
             subtree = cython.address(self.tree.subtrees[index])
             result.append(index if index < links else NONE, subtree.products)
             result.states = max(result.states, subtree.states)
-            width: cython.int = self._vertices(index)
-            result.width = max(result.width, width)
+            result.width = max(result.width, self._vertices(index))
             shared: cython.int = 0
             for incidence in subtree.frontier:
                 shared += incidence.variable >= self.tree.links.vertices
             result.shared = max(result.shared, shared)
-            if index >= links:
-                result.slots = max(result.slots, ENDS + self._vertices_in_either(subtree))
+        result.slots = max(result.slots, self._slots(links))
         if result.slots > MAX_SLOTS:
             result.products = inf
         return result
@@ -305,9 +285,15 @@ class Decomposer:
             count += self.tree.is_ordinary(incidence.variable)
         return count
 
-    def _vertices_in_either(self, subtree: cython.pointer[Subtree]) -> cython.int:
-        count: cython.int = self._vertices(subtree.left) + self._vertices(subtree.right)
-        for mine in self.tree.frontier(subtree.left)[0]:
-            for theirs in self.tree.frontier(subtree.right)[0]:
-                count -= mine.variable == theirs.variable and self.tree.is_ordinary(mine.variable)
-        return count
+    def _slots(self, first: cython.int) -> cython.int:
+        """The most slots of a join from `first` on, for its children's vertices and the ends."""
+        most: cython.int = 0
+        tree = self.tree
+        for index in range(first, tree.subtrees.size()):
+            left, right = tree.subtrees[index].left, tree.subtrees[index].right
+            count: cython.int = self._vertices(left) + self._vertices(right)
+            for mine in tree.frontier(left)[0]:
+                for theirs in tree.frontier(right)[0]:
+                    count -= mine.variable == theirs.variable and tree.is_ordinary(mine.variable)
+            most = max(most, count)
+        return ENDS + most

@@ -1,4 +1,4 @@
-"""Tell early whether a decomposition can be has_leaves out."""
+"""Tell early whether a decomposition can be carried out."""
 
 from functools import cached_property
 from math import inf

@@ -44,7 +44,7 @@ cdef class MinimumDegree(Heuristic):
     cdef vector[long long] priority, visited
     cdef long long visit
 
-    cdef int run(self) except -1 nogil
+    cdef bint run(self) except -1
     cdef int _enqueue(self, int vertex) except -1 nogil
     cdef int _join_all(self, vector[int]* subtrees) except -2 nogil
 
@@ -55,11 +55,12 @@ cdef class Sweep(Heuristic):
     cdef vector[int] frontier, remaining
     cdef vector[uint8_t] entered
 
-    cdef int run(self, int start, bint greedy) except -1 nogil
-    cdef int _next_vertex(self, bint greedy) noexcept nogil
+    cdef bint run(self, int start, bint greedy) except -1
+    cdef int _next_vertex(self, bint greedy) except -2 nogil
     cdef int _take(self, int subtree) except -1 nogil
     cdef int _enter(self, int vertex) except -1 nogil
     cdef int _add(self, int subtree) except -1 nogil
+    cdef bint _is_new(self, int variable) noexcept nogil
     cdef bint _is_taken(self, int subtree) noexcept nogil
 
 

@@ -1,8 +1,6 @@
 # distutils: language = c++
 # cython: infer_types=True
-"""Build a first branch decomposition greedily, for `anneal` to improve."""
-
-from typing import TYPE_CHECKING
+"""Build a first branch decomposition greedily, for annealing to improve."""
 
 import cython
 from cython.cimports.libc.stdint import uint8_t, uint64_t
@@ -10,15 +8,10 @@ from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.libcpp.queue import priority_queue
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
+from cython.cimports.pgcompile.compiler.reach.decomposition.heuristics import QueuedVertex, Sized
 from cython.cimports.pgcompile.compiler.reach.decomposition.tree import Tree
 from cython.cimports.pgcompile.compiler.reach.frontier.table import StateSet
 from cython.cimports.pgcompile.compiler.reach.structs import ENDS, MAX_SLOTS, NONE
-
-if TYPE_CHECKING:
-    from cython.cimports.pgcompile.compiler.reach.decomposition.heuristics import (
-        QueuedVertex,
-        Sized,
-    )
 
 
 @cython.final
@@ -130,8 +123,10 @@ class Heuristic:
     def __init__(self, tree: Tree) -> None:
         self.tree = tree
         # The subtrees at each vertex. Some may have been joined since.
-        self.subtrees_at = vector[vector[cython.int]]()
-        self.subtrees_at.resize(tree.links.vertices)
+        self.subtrees_at = vector[vector[cython.int]](tree.links.degrees.size())
+        with cython.nogil:
+            for subtree in tree.core:
+                self.register(subtree)
 
     def register(self, subtree: cython.int) -> cython.int:
         self.tree.subtrees[subtree].parent = NONE
@@ -155,33 +150,31 @@ class MinimumDegree(Heuristic):
         self.visited = vector[cython.longlong](tree.totals.size())
         self.visit = 0
 
-    def run(self) -> cython.int:
-        first: cython.size_t = self.tree.subtrees.size()
-        for subtree in self.tree.core:
-            self.register(subtree)
-        for vertex in range(ENDS, self.subtrees_at.size()):
-            if not self.subtrees_at[vertex].empty():
-                self._enqueue(vertex)
-        while not self.queue.empty():
-            priority: cython.longlong = self.queue.top().first
-            vertex = self.queue.top().second
-            self.queue.pop()
-            if priority != self.priority[vertex]:
-                continue
-            parent: cython.int = self._join_all(cython.address(self.subtrees_at[vertex]))
-            if parent == NONE:
-                continue
-            if self.tree.width(parent) > MAX_SLOTS:
-                return False
-            self.register(parent)
-            for incidence in self.tree.frontier(parent)[0]:
-                if self.tree.is_ordinary(incidence.variable):
-                    self._enqueue(incidence.variable)
+    def run(self) -> cython.bint:
+        # Those of these subtrees that no vertex brings together are joined last.
         rest = vector[cython.int]()
         rest.assign(self.tree.core.begin(), self.tree.core.end())
-        for subtree in range(first, self.tree.subtrees.size()):
-            rest.push_back(subtree)
-        self._join_all(cython.address(rest))
+        with cython.nogil:
+            for vertex in range(ENDS, self.subtrees_at.size()):
+                if not self.subtrees_at[vertex].empty():
+                    self._enqueue(vertex)
+            while not self.queue.empty():
+                priority: cython.longlong = self.queue.top().first
+                vertex = self.queue.top().second
+                self.queue.pop()
+                if priority != self.priority[vertex]:
+                    continue
+                parent: cython.int = self._join_all(cython.address(self.subtrees_at[vertex]))
+                if parent == NONE:
+                    continue
+                if self.tree.width(parent) > MAX_SLOTS:
+                    return False
+                self.register(parent)
+                rest.push_back(parent)
+                for incidence in self.tree.frontier(parent)[0]:
+                    if self.tree.is_ordinary(incidence.variable):
+                        self._enqueue(incidence.variable)
+            self._join_all(cython.address(rest))
         return True
 
     def _enqueue(self, vertex: cython.int) -> cython.int:
@@ -234,27 +227,26 @@ class Sweep(Heuristic):
         self.frontier = vector[cython.int]()
         # For each vertex: whether it is in the region, and how many of its subtrees are not.
         self.entered = vector[uint8_t](self.subtrees_at.size())
-        self.remaining = vector[cython.int]()
+        self.remaining = vector[cython.int](self.subtrees_at.size())
+        for vertex in range(self.subtrees_at.size()):
+            self.remaining[vertex] = self.subtrees_at[vertex].size()
 
-    def run(self, start: cython.int, greedy: cython.bint) -> cython.int:
-        for subtree in self.tree.core:
-            self.register(subtree)
-        for index in range(self.subtrees_at.size()):
-            self.remaining.push_back(self.subtrees_at[index].size())
+    def run(self, start: cython.int, greedy: cython.bint) -> cython.bint:
         self.last = start
         self._enter(start)
         unswept: cython.size_t = 0
-        while unswept < self.tree.core.size():
-            vertex: cython.int = self._next_vertex(greedy)
-            if vertex == NONE:
-                self._take(self.tree.core[unswept])
-                unswept += 1
-                continue
-            self.last = vertex
-            for subtree in self.subtrees_at[vertex]:
-                self._take(subtree)
-                if self.tree.width(self.region) > MAX_SLOTS:
-                    return False
+        with cython.nogil:
+            while unswept < self.tree.core.size():
+                vertex: cython.int = self._next_vertex(greedy)
+                if vertex == NONE:
+                    self._take(self.tree.core[unswept])
+                    unswept += 1
+                    continue
+                self.last = vertex
+                for subtree in self.subtrees_at[vertex]:
+                    self._take(subtree)
+                    if self.tree.width(self.region) > MAX_SLOTS:
+                        return False
         return True
 
     def _next_vertex(self, greedy: cython.bint) -> cython.int:
@@ -267,8 +259,7 @@ class Sweep(Heuristic):
                 kept += 1
                 if best == NONE or (greedy and self.remaining[vertex] < self.remaining[best]):
                     best = vertex
-        while self.frontier.size() > kept:
-            self.frontier.pop_back()
+        self.frontier.resize(kept)
         return best
 
     def _take(self, subtree: cython.int) -> cython.int:
@@ -278,7 +269,7 @@ class Sweep(Heuristic):
         self._add(subtree)
         for index in range(self.tree.width(subtree)):
             vertex: cython.int = self.tree.subtrees[subtree].frontier[index].variable
-            if self.tree.is_ordinary(vertex) and not self.entered[vertex]:
+            if self._is_new(vertex):
                 self._enter(vertex)
         return 0
 
@@ -288,11 +279,7 @@ class Sweep(Heuristic):
         for subtree in self.subtrees_at[vertex]:
             inside: cython.bint = not self._is_taken(subtree)
             for incidence in self.tree.frontier(subtree)[0]:
-                if (
-                    self.tree.is_ordinary(incidence.variable)
-                    and not self.entered[incidence.variable]
-                ):
-                    inside = False
+                inside &= not self._is_new(incidence.variable)
             if inside:
                 self._add(subtree)
         return 0
@@ -303,6 +290,9 @@ class Sweep(Heuristic):
                 self.remaining[incidence.variable] -= 1
         self.region = subtree if self.region == NONE else self.tree.join(self.region, subtree)
         return 0
+
+    def _is_new(self, variable: cython.int) -> cython.bint:
+        return self.tree.is_ordinary(variable) and not self.entered[variable]
 
     def _is_taken(self, subtree: cython.int) -> cython.bint:
         return subtree == self.region or self.tree.subtrees[subtree].parent != NONE

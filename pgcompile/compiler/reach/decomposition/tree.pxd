@@ -32,14 +32,14 @@ cdef class Tree:
     cdef vector[double] growth
     cdef long long effort
     cdef uint64_t seed
-    cdef int objective
+    cdef int first, objective
 
     cdef int _add_variables(self) except -1 nogil
     cdef int _add_leaf(self, int index) except -1 nogil
     cdef int join(self, int left, int right) except -1 nogil
     cdef int unite(self, Subtree* left, Subtree* right, Subtree* parent) except -1 nogil
     cdef double _most_states(self, Subtree* subtree) noexcept nogil
-    cdef double products(self, int first) noexcept nogil
+    cdef double products(self) noexcept nogil
     cdef vector[Incidence]* frontier(self, int subtree) noexcept nogil
     cdef int width(self, int subtree) noexcept nogil
     cdef bint is_ordinary(self, int variable) noexcept nogil

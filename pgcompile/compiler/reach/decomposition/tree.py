@@ -3,7 +3,6 @@
 """Binary trees over the links, with each subtree's frontier and a guess of its cost."""
 
 from math import comb
-from typing import TYPE_CHECKING
 
 import cython
 from cython.cimports.libc.math import sqrt
@@ -11,6 +10,12 @@ from cython.cimports.libc.stdint import uint64_t
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.bits import power_of_two, scrambled
 from cython.cimports.pgcompile._base.limits import Budget
+from cython.cimports.pgcompile.compiler.reach.decomposition.tree import (
+    NEARLY_A_PATH,
+    PAIRS,
+    SHARED_SUMS,
+    Subtree,
+)
 from cython.cimports.pgcompile.compiler.reach.links import Links
 from cython.cimports.pgcompile.compiler.reach.structs import (
     ENDS,
@@ -21,14 +26,6 @@ from cython.cimports.pgcompile.compiler.reach.structs import (
     Incidence,
     Link,
 )
-
-if TYPE_CHECKING:
-    from cython.cimports.pgcompile.compiler.reach.decomposition.tree import (
-        NEARLY_A_PATH,
-        PAIRS,
-        SHARED_SUMS,
-        Subtree,
-    )
 
 # A choice that belongs to one vertex, as when a node can fail, adds one state to the several that
 # the vertex has anyway.
@@ -62,6 +59,8 @@ class Tree:
         self.subtrees = vector[Subtree]()
         # The subtrees that are left to join, once the series and parallel joins are made.
         self.core = vector[cython.int]()
+        # The joins from this index on may still change.
+        self.first = 0
         # For each variable: how many times more states it makes, if it is a shared choice.
         self.growth = vector[cython.double]()
         # The steps spent so far.
@@ -84,8 +83,7 @@ class Tree:
         if self.links.shared.empty():
             return 0
         # The two vertices that every link of a choice has had so far.
-        common = vector[Link]()
-        common.resize(self.links.uses.size())
+        common = vector[Link](self.links.uses.size())
         for link in self.links.links:
             for index in range(link.first_shared, link.stop_shared):
                 common[self.links.shared[index]] = link
@@ -113,7 +111,7 @@ class Tree:
         leaf.products = leaf.work = 0.0
         leaf.frontier.reserve(2 + link.stop_shared - link.first_shared)
         for side in range(0 if link.tail == NONE else 2):
-            incidence = self.links.incidence(cython.address(link), link.head if side else link.tail)
+            incidence = self.links.incidence(cython.address(link), side)
             if incidence.variable < ENDS and self.links.mark_links[incidence.variable]:
                 continue
             total: Incidence = self.totals[incidence.variable]
@@ -134,9 +132,7 @@ class Tree:
         subtree = cython.address(self.subtrees[index])
         subtree.left, subtree.right, subtree.parent = left, right, NONE
         self.subtrees[left].parent = self.subtrees[right].parent = index
-        self.unite(
-            cython.address(self.subtrees[left]), cython.address(self.subtrees[right]), subtree
-        )
+        self.unite(self.subtrees.data() + left, self.subtrees.data() + right, subtree)
         subtree.work = subtree.products + self.subtrees[left].work + self.subtrees[right].work
         return index
 
@@ -223,10 +219,10 @@ class Tree:
             bits = min(bits, 1.9 * (entrances + exits) - 6.5)
         return min(states * power_of_two(bits), MOST_STATES)
 
-    def products(self, first: cython.int) -> cython.double:
+    def products(self) -> cython.double:
         """The guessed products of the subtrees from `first` on."""
         total: cython.double = 0.0
-        for index in range(first, self.subtrees.size()):
+        for index in range(self.first, self.subtrees.size()):
             total += self.subtrees[index].products
         return total
 

@@ -6,17 +6,10 @@ import cython
 from cython.cimports.libc.stdint import uint32_t
 from cython.cimports.pgcompile.compiler.reach.emission.emit import NodeWriter
 from cython.cimports.pgcompile.compiler.reach.structs import ABSENT, NONE, PairTable, Tabulated
-from cython.cimports.pgcompile.compiler.reach.tabulation.transitions import Transitions
+from cython.cimports.pgcompile.compiler.reach.tabulation.recorder import Transitions
 
 from pgcompile.circuit.nodes import FALSE, MAX_INDEX, TRUE, Nodes
 from pgcompile.errors import MemoryLimitExceeded
-
-
-def emit_decisions(transitions: Transitions) -> tuple[Nodes, int, int]:
-    """The nodes, the root for cut, and the root for joined."""
-    emitter = DecisionEmitter(transitions)
-    cut, joined = emitter.root(transitions.cut), emitter.root(transitions.joined)
-    return emitter.nodes(), cut, joined
 
 
 @cython.final
@@ -36,7 +29,12 @@ class DecisionEmitter(NodeWriter):
         transitions.budget.claim(8 * products + 4 * outcomes * transitions.states)
         NodeWriter.__init__(self, transitions, outcomes * transitions.states, products)
 
-    def root(self, outcome: uint32_t) -> int:
+    def run(self) -> tuple[Nodes, int, int]:
+        """The nodes, the root for cut, and the root for joined."""
+        cut, joined = self._root(self.transitions.cut), self._root(self.transitions.joined)
+        return self.nodes(), cut, joined
+
+    def _root(self, outcome: uint32_t) -> int:
         """Emit the nodes that lead to one state of the whole path."""
         if outcome == ABSENT:
             return FALSE
@@ -90,9 +88,8 @@ class DecisionEmitter(NodeWriter):
             value: PairTable = self.transitions.tables[position]
             leaf: uint32_t = self.leaf(link.link, value.first_inner)
             for index in range(join.first_table, join.stop_table):
-                self._visit_table(
-                    join, self.transitions.tables[index], value.targets[0], leaf, write
-                )
+                table: PairTable = self.transitions.tables[index]
+                self._visit_table(join, table, value.targets[0], leaf, write)
         return 0
 
     def _visit_table(

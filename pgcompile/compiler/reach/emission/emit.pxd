@@ -5,7 +5,7 @@ from libcpp.vector cimport vector
 from pgcompile._base.limits cimport Budget
 from pgcompile.compiler.reach.emission.sums cimport SharedSums
 from pgcompile.compiler.reach.structs cimport PairTable, Tabulated
-from pgcompile.compiler.reach.tabulation.transitions cimport Transitions
+from pgcompile.compiler.reach.tabulation.recorder cimport Transitions
 
 
 cdef class NodeWriter:
@@ -26,7 +26,6 @@ cdef class Emitter(NodeWriter):
     cdef SharedSums sums
     cdef vector[uint32_t] first_node, link_nodes
 
-    cdef int run(self) except -1 nogil
     cdef int _count_products(self, Tabulated* subtree) except -1 nogil
     cdef int _add_block(self, uint32_t* cursors, uint32_t size) except -1 nogil
     cdef inline void _add_product(

@@ -19,17 +19,9 @@ from cython.cimports.pgcompile.compiler.reach.structs import (
     entries_of,
     row_of,
 )
-from cython.cimports.pgcompile.compiler.reach.tabulation.transitions import Transitions
+from cython.cimports.pgcompile.compiler.reach.tabulation.recorder import Transitions
 
 from pgcompile.circuit.nodes import FALSE, FIRST_LEAF, TRUE, Nodes
-
-
-def emit(transitions: Transitions, share_sums: bool) -> tuple[Nodes, int, int]:
-    """The nodes, the root for cut, and the root for joined. This uses up the transitions."""
-    emitter = Emitter(transitions, share_sums)
-    with cython.nogil:
-        emitter.run()
-    return emitter.nodes(), emitter.root(transitions.cut), emitter.root(transitions.joined)
 
 
 @cython.cclass
@@ -85,23 +77,22 @@ class Emitter(NodeWriter):
         self.first_node = vector[uint32_t]()
         self.link_nodes = vector[uint32_t]()
 
-    def root(self, state: uint32_t) -> int:
-        return FALSE if state == ABSENT else self._node(self.transitions.subtrees.size() - 1, state)
-
-    def run(self) -> cython.int:
-        buffer: cython.int = NONE
-        for index in range(self.transitions.subtrees.size()):
-            subtree = cython.address(self.transitions.subtrees[index])
-            if subtree.opens_buffer:
-                if buffer != NONE:
+    def run(self) -> tuple[Nodes, int, int]:
+        """The nodes, the root for cut, and the root for joined. This uses up the transitions."""
+        with cython.nogil:
+            for index in range(self.transitions.subtrees.size()):
+                subtree = cython.address(self.transitions.subtrees[index])
+                if subtree.opens_buffer and index:
                     with cython.gil:
-                        self.transitions.drop_buffer(buffer)
-                buffer += 1
-            if subtree.link == NONE:
-                self._emit_join(subtree)
-            else:
-                self._emit_link(subtree)
-        return 0
+                        del self.transitions.buffers[0]
+                if subtree.link == NONE:
+                    self._emit_join(subtree)
+                else:
+                    self._emit_link(subtree)
+        return self.nodes(), self._root(self.transitions.cut), self._root(self.transitions.joined)
+
+    def _root(self, state: uint32_t) -> int:
+        return FALSE if state == ABSENT else self._node(self.transitions.subtrees.size() - 1, state)
 
     def _count_products(self, subtree: cython.pointer[Tabulated]) -> cython.int:
         # Entries that a shared sum has made needless point at one state past the last.

@@ -5,7 +5,7 @@ from libcpp.vector cimport vector
 from pgcompile._base.limits cimport Budget
 from pgcompile.compiler.reach.frontier.table cimport StateSet
 from pgcompile.compiler.reach.structs cimport Tabulated
-from pgcompile.compiler.reach.tabulation.transitions cimport Transitions
+from pgcompile.compiler.reach.tabulation.recorder cimport Transitions
 
 
 @cython.final
@@ -23,7 +23,6 @@ cdef class Minimiser:
     cdef StateSet numbering
     cdef Classes inner, outer
 
-    cdef int run(self) except -1 nogil
     cdef int _hash_rows(self, Tabulated* subtree) except -1 nogil
     cdef int _classify(self, Classes side, Tabulated* child) except -1 nogil
     cdef int _verify(self, Tabulated* subtree) except -1 nogil

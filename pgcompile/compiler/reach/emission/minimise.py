@@ -15,14 +15,7 @@ from cython.cimports.pgcompile.compiler.reach.structs import (
     entries_of,
     row_of,
 )
-from cython.cimports.pgcompile.compiler.reach.tabulation.transitions import Transitions
-
-
-def minimise(transitions: Transitions) -> None:
-    """Shrink the transitions in place. It takes a few passes over each table."""
-    minimiser = Minimiser(transitions)
-    with cython.nogil:
-        minimiser.run()
+from cython.cimports.pgcompile.compiler.reach.tabulation.recorder import Transitions
 
 
 @cython.final
@@ -59,20 +52,22 @@ class Minimiser:
         self.inner = Classes()
         self.outer = Classes()
 
-    def run(self) -> cython.int:
+    def run(self) -> None:
+        """Shrink the transitions in place. It takes a few passes over each table."""
         subtrees = self.transitions.subtrees.data()
-        for index in range(cython.cast(cython.int, self.transitions.subtrees.size()) - 1, -1, -1):
-            subtree = subtrees + index
-            if subtree.link != NONE:
-                continue
-            self._hash_rows(subtree)
-            merged: cython.int = self._classify(self.inner, subtrees + subtree.inner)
-            merged += self._classify(self.outer, subtrees + subtree.outer)
-            if merged and self._verify(subtree):
-                self._compact(subtree)
-                self._renumber(self.inner, subtrees + subtree.inner)
-                self._renumber(self.outer, subtrees + subtree.outer)
-        return 0
+        count: cython.int = self.transitions.subtrees.size()
+        with cython.nogil:
+            for index in reversed(range(count)):
+                subtree = subtrees + index
+                if subtree.link != NONE:
+                    continue
+                self._hash_rows(subtree)
+                merged: cython.int = self._classify(self.inner, subtrees + subtree.inner)
+                merged += self._classify(self.outer, subtrees + subtree.outer)
+                if merged and self._verify(subtree):
+                    self._compact(subtree)
+                    self._renumber(self.inner, subtrees + subtree.inner)
+                    self._renumber(self.outer, subtrees + subtree.outer)
 
     def _hash_rows(self, subtree: cython.pointer[Tabulated]) -> cython.int:
         self.inner.codes.assign(self.transitions.subtrees[subtree.inner].states, 0)

@@ -4,7 +4,7 @@ from libcpp.vector cimport vector
 
 from pgcompile.compiler.reach.frontier.table cimport StateSet
 from pgcompile.compiler.reach.structs cimport Tabulated, PairTable
-from pgcompile.compiler.reach.tabulation.transitions cimport Transitions
+from pgcompile.compiler.reach.tabulation.recorder cimport Transitions
 from pgcompile._base.limits cimport Budget
 
 

@@ -8,20 +8,16 @@ alike is its *pattern*. That depends only on the vertices that the two children 
 patterns serve many inner states, and each pattern's sums are made once.
 """
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 from cython.cimports.libc.string import memcmp
 from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.bits import scrambled
+from cython.cimports.pgcompile.compiler.reach.emission.sums import Pattern, TableKey, TablePlace
 from cython.cimports.pgcompile.compiler.reach.frontier.table import StateSet
 from cython.cimports.pgcompile.compiler.reach.structs import ABSENT, PairTable, Tabulated, row_of
-from cython.cimports.pgcompile.compiler.reach.tabulation.transitions import Transitions
-
-if TYPE_CHECKING:
-    from cython.cimports.pgcompile.compiler.reach.emission.sums import Pattern, TableKey, TablePlace
+from cython.cimports.pgcompile.compiler.reach.tabulation.recorder import Transitions
 
 # With fewer inner states, no pattern saves a product.
 FEWEST_STATES = cython.declare(uint32_t, 4)
@@ -144,9 +140,8 @@ class SharedSums:
                 if pattern.first_term == ABSENT:
                     self._keep(pattern)
                 # The two differ only after a hash collision.
-                if not memcmp(
-                    self.sums.data(), self.term_sums.data() + pattern.first_term, 4 * terms
-                ):
+                kept = self.term_sums.data() + pattern.first_term
+                if not memcmp(self.sums.data(), kept, 4 * terms):
                     self._drop_repeats(column)
                     first_term, shared = pattern.first_term, True
                 self.budget.poll(2 * terms)

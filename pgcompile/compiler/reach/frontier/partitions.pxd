@@ -20,6 +20,7 @@ cdef struct Merge:
 
 cdef class Partitions(Algebra):
     cdef vector[Merge] merges
+    cdef uint64_t unreached
 
     cdef int label(self, Keys key, int slot) noexcept nogil
     cdef int words(self, Layout* layout) noexcept nogil
@@ -27,15 +28,7 @@ cdef class Partitions(Algebra):
     cdef int load(self, Keys key) except -1 nogil
     cdef int load_link(self, int tail, int head, int effect, uint64_t terminals) except -1 nogil
     cdef int apply(self, Keys keys, int count, Keys results) except -1 nogil
-
-
-cdef class TerminalPartitions(Partitions):
-    cdef uint64_t unreached
-
-    cdef int words(self, Layout* layout) noexcept nogil
-    cdef int load(self, Keys key) except -1 nogil
-    cdef int load_link(self, int tail, int head, int effect, uint64_t terminals) except -1 nogil
-    cdef int apply(self, Keys keys, int count, Keys results) except -1 nogil
+    cdef int _apply_with_terminals(self, Keys keys, int count, Keys results) except -1 nogil
 
 
 cdef class WidePartitions(Partitions):

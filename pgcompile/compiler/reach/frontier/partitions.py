@@ -25,6 +25,7 @@ from cython.cimports.pgcompile.compiler.reach.structs import (
     Layout,
 )
 
+# The other builds have other names, so they must take these from their own copy of the `.pxd`.
 if TYPE_CHECKING:
     from cython.cimports.pgcompile.compiler.reach.frontier.partitions import (
         NIBBLE_ONES,
@@ -41,18 +42,23 @@ STRANDED = cython.declare(uint64_t, PARTITION_SLOTS)
 
 @cython.cclass
 class Partitions(Algebra):
-    """The key is one word of labels. `merges` holds the loaded state."""
+    """The key is one word of labels.
+
+    With terminals, a second word flags the label of each class that holds an unreached one.
+    `merges` and `unreached` hold the loaded state and its flags, in the parent's slots.
+    """
 
     def label(self, key: Keys, slot: cython.int) -> cython.int:
         return _label(key[0], slot)
 
     def words(self, layout: cython.pointer[Layout]) -> cython.int:
-        return 1
+        return 1 + self.has_terminals
 
     def write_empty(self, key: Keys) -> None:
         key[0] = SINGLETONS
 
     def load(self, key: Keys) -> cython.int:
+        self.unreached = self.in_parent_slots(key[1]) if self.has_terminals else 0
         self.merges.clear()
         for slot in range(self.outer.slots.size()):
             label: cython.size_t = self.label(key, slot)
@@ -63,12 +69,15 @@ class Partitions(Algebra):
     def load_link(
         self, tail: cython.int, head: cython.int, effect: cython.int, terminals: uint64_t
     ) -> cython.int:
+        self.unreached = terminals
         self.merges.clear()
         if effect:
             self.merges.push_back(Merge(tail, head))
         return 0
 
     def apply(self, keys: Keys, count: cython.int, results: Keys) -> cython.int:
+        if self.has_terminals:
+            return self._apply_with_terminals(keys, count, results)
         # Each operation runs over all the keys before the next, so that its loop vectorises.
         for merge in self.merges:
             for index in range(count):
@@ -90,28 +99,7 @@ class Partitions(Algebra):
             results[index] = JOINED if _label(key, SINK) == SOURCE else result
         return 0
 
-
-@cython.cclass
-class TerminalPartitions(Partitions):
-    """A second word flags the label of each class that holds an unreached terminal.
-
-    `unreached` has the flags of the loaded state, in the parent's slots.
-    """
-
-    def words(self, layout: cython.pointer[Layout]) -> cython.int:
-        return 2
-
-    def load(self, key: Keys) -> cython.int:
-        self.unreached = self.in_parent_slots(key[1])
-        return Partitions.load(self, key)
-
-    def load_link(
-        self, tail: cython.int, head: cython.int, effect: cython.int, terminals: uint64_t
-    ) -> cython.int:
-        self.unreached = terminals
-        return Partitions.load_link(self, tail, head, effect, 0)
-
-    def apply(self, keys: Keys, count: cython.int, results: Keys) -> cython.int:
+    def _apply_with_terminals(self, keys: Keys, count: cython.int, results: Keys) -> cython.int:
         labels = cython.declare(uint64_t[TILE])
         flags = cython.declare(uint64_t[TILE])
         for index in range(count):

@@ -6,15 +6,14 @@ Whatever cannot matter is cleared, so that equal states have equal keys. A verte
 reaches keeps only its bit in SOURCE's row, and one that reaches SINK keeps only that fact.
 """
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython.cimports.libc.stdint import uint64_t
 from cython.cimports.libcpp.algorithm import sort
 from cython.cimports.libcpp.vector import vector
-from cython.cimports.pgcompile._base.bits import bit, lowest_bit
+from cython.cimports.pgcompile._base.bits import bit, count_bits, lowest_bit
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile.compiler.reach.frontier.algebra import Algebra
+from cython.cimports.pgcompile.compiler.reach.frontier.preorders import ArcsFrom
 from cython.cimports.pgcompile.compiler.reach.frontier.table import StateSet
 from cython.cimports.pgcompile.compiler.reach.structs import (
     BACKWARD,
@@ -26,9 +25,6 @@ from cython.cimports.pgcompile.compiler.reach.structs import (
     Keys,
     Layout,
 )
-
-if TYPE_CHECKING:
-    from cython.cimports.pgcompile.compiler.reach.frontier.preorders import ArcsFrom
 
 # The low bits of a key's first word tell the final states from the others.
 RESERVED_BITS = cython.declare(cython.int, 2)
@@ -50,14 +46,11 @@ class Preorders(Algebra):
 
     def words(self, layout: cython.pointer[Layout]) -> cython.int:
         width: cython.int = layout.slots.size()
-        words: cython.int = 1
-        shift: cython.int = RESERVED_BITS
-        for slot in range(width):
-            if layout.entrances & bit(slot):
-                if shift + width > 64:
-                    words, shift = words + 1, 0
-                shift += width
-        return words + self.has_terminals
+        # No row is split between two words.
+        in_first: cython.int = (64 - RESERVED_BITS) // width
+        in_others: cython.int = 64 // width
+        others: cython.int = max(0, count_bits(layout.entrances) - in_first)
+        return 1 + (others + in_others - 1) // in_others + self.has_terminals
 
     def load(self, key: Keys) -> cython.int:
         self._unpack(key, self.outer, self.outer.slots.size())

@@ -54,11 +54,11 @@ class FrontierStack:
         """A leaf of the decomposition is laid out as the join of no links with a single one."""
         self._clear(self.single)
         for side in range(0 if link.tail == NONE else 2):
-            vertex: cython.int = link.head if side else link.tail
-            if vertex < ENDS:
-                self.single.end_links[vertex] = 1
+            incidence: Incidence = self.links.incidence(link, side)
+            if incidence.variable < ENDS:
+                self.single.layout.slots[incidence.variable] = incidence
             else:
-                self.single.layout.slots.push_back(self.links.incidence(link, vertex))
+                self.single.layout.slots.push_back(incidence)
         if link.mark:
             self.single.mark_links[link.mark >> 1] = 1
         self.inner, self.outer = self.empty, self.single
@@ -93,7 +93,8 @@ class FrontierStack:
         """Tell the algebra which ends no link outside can touch, if `parent` has these marks."""
         closed: uint64_t = marks
         for end in range(ENDS):
-            closed |= bit(end) if self.parent.end_links[end] == self.links.end_links[end] else 0
+            inside, total = self.parent.layout.slots[end], self.links.degrees[end]
+            closed |= bit(end) if inside.ins == total.ins and inside.outs == total.outs else 0
         self.algebra.source_closed = (closed & bit(SOURCE)) != 0
         self.algebra.sink_closed = (closed & bit(SINK)) != 0 and not self.links.terminals
 
@@ -111,13 +112,12 @@ class FrontierStack:
         operand.layout.slots.clear()
         for end in range(ENDS):
             operand.layout.slots.push_back(Incidence(end, 0, 0))
-            operand.end_links[end] = operand.mark_links[end] = 0
+            operand.mark_links[end] = 0
         return 0
 
     def _lay_out(self) -> cython.int:
         inner, outer, parent = self.inner, self.outer, self.parent
         for end in range(ENDS):
-            parent.end_links[end] = inner.end_links[end] + outer.end_links[end]
             parent.mark_links[end] = inner.mark_links[end] + outer.mark_links[end]
         parent.closed_terminals = inner.closed_terminals + outer.closed_terminals
         self._merge_slots()

@@ -15,7 +15,6 @@ cdef class Arcs:
 
     cdef int prune(self) except -1 nogil
     cdef int _contract_ends(self) except -1 nogil
-    cdef int _connect_ends(self) except -1 nogil
     cdef int _keep_between_ends(self) except -1 nogil
     cdef int _keep_biconnected(self) except -1 nogil
     cdef int _search_from_ends(self, bint any_arc) except -1 nogil

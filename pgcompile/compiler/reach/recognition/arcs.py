@@ -31,7 +31,7 @@ class Arcs:
         self._contract_ends()
         count: cython.size_t = self.terminals.size()
         for terminal in self.terminals:
-            self.arcs.push_back(Arc(terminal, SINK, NONE, True))
+            self.arcs.push_back(Arc(terminal, SINK, 0, 0))
         self._search_from_ends(True)
         self._keep_between_ends()
         self._keep_biconnected()
@@ -54,7 +54,10 @@ class Arcs:
                 self.terminals[kept] = self.terminals[index]
                 kept += 1
         if reached[SINK] or (kept == 0 and not self.terminals.empty()):
-            return self._connect_ends()
+            # The graph is connected whatever the choices are, which one unguarded arc can say.
+            self.terminals.clear()
+            self.arcs.assign(1, Arc(SOURCE, SINK, 0, 0))
+            return 0
         self.terminals.resize(kept)
 
         kept = 0
@@ -69,28 +72,19 @@ class Arcs:
         self.arcs.resize(kept)
         return 0
 
-    def _connect_ends(self) -> cython.int:
-        """Leave one unguarded arc, for a graph that is connected whatever the choices are."""
-        self.terminals.clear()
-        self.arcs.clear()
-        self.arcs.push_back(Arc(SOURCE, SINK, NONE, False))
-        return 0
-
     def _keep_biconnected(self) -> cython.int:
         """Keep the biconnected component that an edge from SOURCE to SINK would lie in.
 
         This is the depth-first search of Hopcroft and Tarjan, entered through that edge.
         """
-        order = vector[cython.int]()
-        rank = vector[cython.int]()
-        low = vector[cython.int]()
-        parent = vector[cython.int]()
         self._index()
+        size: cython.size_t = self.vertices
+        order = vector[cython.int]()
+        rank = vector[cython.int](size, NONE)
+        low = vector[cython.int](size)
+        parent = vector[cython.int](size)
         cursor = vector[cython.int]()
         cursor.assign(self.first_incident.begin(), self.first_incident.end())
-        rank.assign(self.vertices, NONE)
-        low.resize(self.vertices)
-        parent.resize(self.vertices)
         rank[SOURCE], rank[SINK] = 0, 1
         vertex: cython.int = SINK
         while vertex != SOURCE:
@@ -136,7 +130,7 @@ class Arcs:
             for position in range(self.first_incident[vertex], self.first_incident[vertex + 1]):
                 arc: Arc = self.arcs[self.incident[position]]
                 other: cython.int = arc.head if end == SOURCE else arc.tail
-                if (any_arc or not arc.guarded) and not seen[other]:
+                if (any_arc or arc.first_shown == arc.stop_shown) and not seen[other]:
                     seen[other] = True
                     pending.push_back(other)
         return 0

@@ -12,16 +12,15 @@ cdef class ClauseReader:
     cdef Budget budget
     cdef IntView literals
     cdef OffsetView clause_start, distribution_start
-    cdef vector[int] vertex_of, occurrences, partner, some_reached, tails, heads
+    cdef vector[int] shown, vertex_of, occurrences, partner, some_reached, tails, heads
     cdef Arcs arcs
     cdef vector[Arc] constraints
     cdef bint linked
 
-    cdef int read(self) except -1 nogil
-    cdef bint fit_together(self) except -1
+    cdef bint read(self) except -1
     cdef bint _fix_first_terminal(self) except -1
     cdef int _read_clause(self, int clause) except -1 nogil
-    cdef int _read_constraint(self, int clause) except -1 nogil
+    cdef int _read_constraint(self, int first) except -1 nogil
     cdef int find_mark(self, int end) except -2
 
 

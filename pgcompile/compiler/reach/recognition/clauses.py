@@ -32,6 +32,8 @@ class ClauseReader:
         self.clause_start = formula._clause_start
         self.distribution_start = formula._distribution_start
         self.arcs = Arcs()
+        # The shown literals of all the clauses.
+        self.shown = vector[cython.int]()
         self.constraints = vector[Arc]()
         self.some_reached = vector[cython.int]()
         self.linked = False
@@ -50,20 +52,16 @@ class ClauseReader:
         for index in range(booleans.shape[0]):
             self.vertex_of[booleans[index]] = NONE
 
-    def read(self) -> cython.int:
-        """Whether every clause fits."""
-        for clause in range(self.clause_start.shape[0] - 1):
-            self.budget.poll(8)
-            if not self._read_clause(clause):
-                return False
-        return True
-
-    def fit_together(self) -> cython.bint:
-        """Whether the clauses also fit together. This sets `linked`."""
+    def read(self) -> cython.bint:
+        """Whether the clauses fit, one by one and together. This sets `linked`."""
+        with cython.nogil:
+            for clause in range(self.clause_start.shape[0] - 1):
+                self.budget.poll(8)
+                if not self._read_clause(clause):
+                    return False
         if not self.some_reached.empty() and not self._fix_first_terminal():
             return False
-        entered = vector[uint8_t]()
-        entered.resize(self.arcs.vertices)
+        entered = vector[uint8_t](cython.cast(cython.size_t, self.arcs.vertices))
         for arc in self.arcs.arcs:
             entered[arc.head] = True
         for arc in self.arcs.arcs:
@@ -81,17 +79,15 @@ class ClauseReader:
             return False
         arcs = set()
         for arc in self.arcs.arcs:
-            first: cython.longlong = self.clause_start[arc.clause]
-            literals = self.literals.base[first : self.clause_start[arc.clause + 1]].tolist()
-            guard = frozenset([item for item in literals if self.vertex_of[abs(item)] == NONE])
-            arcs.add((arc.tail, arc.head, guard))
+            guard = [self.shown[index] for index in range(arc.first_shown, arc.stop_shown)]
+            arcs.add((arc.tail, arc.head, frozenset(guard)))
         if arcs != {(head, tail, guard) for tail, head, guard in arcs}:
             return False
-        self.arcs.arcs.push_back(Arc(SOURCE, self.some_reached.front(), NONE, False))
+        self.arcs.arcs.push_back(Arc(SOURCE, self.some_reached.front(), 0, 0))
         return True
 
     def _read_clause(self, clause: cython.int) -> cython.int:
-        guarded: cython.bint = False
+        first: cython.size_t = self.shown.size()
         self.tails.clear()
         self.heads.clear()
         for position in range(self.clause_start[clause], self.clause_start[clause + 1]):
@@ -102,7 +98,7 @@ class ClauseReader:
                 self.vertex_of[variable] = self.arcs.vertices
                 self.arcs.vertices += 1
             if self.vertex_of[variable] == NONE:
-                guarded = True
+                self.shown.push_back(literal)
             elif literal < 0:
                 self.tails.push_back(self.vertex_of[variable])
             else:
@@ -113,32 +109,31 @@ class ClauseReader:
             terminals = (
                 cython.address(self.some_reached) if heads else cython.address(self.arcs.terminals)
             )
-            if guarded or (tails and heads) or not terminals.empty():
+            if self.shown.size() > first or (tails and heads) or not terminals.empty():
                 return False
             terminals.insert(terminals.end(), self.heads.begin(), self.heads.end())
             terminals.insert(terminals.end(), self.tails.begin(), self.tails.end())
         elif not tails and not heads:
-            return self._read_constraint(clause)
+            return self._read_constraint(first)
         else:
             tail: cython.int = self.tails.front() if tails else SOURCE
             head: cython.int = self.heads.front() if heads else SINK
             if tail != head:
-                self.arcs.arcs.push_back(Arc(tail, head, clause, guarded))
+                self.arcs.arcs.push_back(Arc(tail, head, first, self.shown.size()))
         return True
 
-    def _read_constraint(self, clause: cython.int) -> cython.int:
+    def _read_constraint(self, first: cython.int) -> cython.int:
         """Admit a unit, or a clause on two variables that are tied to no other."""
-        first: cython.longlong = self.clause_start[clause]
-        length: cython.longlong = self.clause_start[clause + 1] - first
+        length: cython.int = self.shown.size() - first
         if length > 2:
             return False
         for side in range(2 if length == 2 else 0):
-            variable: cython.int = magnitude(self.literals[first + side])
-            other: cython.int = magnitude(self.literals[first + 1 - side])
+            variable: cython.int = magnitude(self.shown[first + side])
+            other: cython.int = magnitude(self.shown[first + 1 - side])
             if self.partner[variable] != 0 and self.partner[variable] != other:
                 return False
             self.partner[variable] = other
-        self.constraints.push_back(Arc(NONE, NONE, clause, True))
+        self.constraints.push_back(Arc(NONE, NONE, first, first + length))
         return True
 
     def find_mark(self, end: cython.int) -> cython.int:
@@ -148,21 +143,20 @@ class ClauseReader:
         """
         arc_of: dict[int, int] = {}
         count: cython.int = 0
-        taken: cython.int = self.distribution_start[self.distribution_start.shape[0] - 1]
+        starts = self.distribution_start
+        taken: cython.int = starts[starts.shape[0] - 1]
         for arc in self.arcs.arcs:
             if arc.tail != end and arc.head != end:
                 continue
-            if not arc.guarded:
+            if arc.first_shown == arc.stop_shown:
                 return NONE
             count += 1
-            for position in range(self.clause_start[arc.clause], self.clause_start[arc.clause + 1]):
-                literal: cython.int = self.literals[position]
+            for position in range(arc.first_shown, arc.stop_shown):
+                literal: cython.int = self.shown[position]
                 if -taken <= literal < 0 and self.occurrences[-literal] == 1:
                     arc_of[-literal] = count
-        for index in range(self.distribution_start.shape[0] - 1 if count > 1 else 0):
-            values = range(
-                self.distribution_start[index] + 1, self.distribution_start[index + 1] + 1
-            )
+        for index in range(starts.shape[0] - 1 if count > 1 else 0):
+            values = range(starts[index] + 1, starts[index + 1] + 1)
             arcs = [arc_of.get(value) for value in values if self.occurrences[value]]
             if len(arcs) == count and len(set(arcs) - {None}) == count:
                 return index

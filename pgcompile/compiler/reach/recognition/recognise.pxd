@@ -14,16 +14,14 @@ cdef class LinkBuilder:
     cdef Links links
     cdef vector[int] choice_of, value_of, guards, by_first_choice, by_hash, link_of, strides
     cdef vector[uint8_t] mark_of
-    cdef vector[Link] pending
     cdef StateSet hashes
     cdef size_t most_effects
 
     cdef int build(self) except -1 nogil
     cdef int _find_link(self, Arc arc) except -1 nogil
-    cdef bint _matches(self, int number, int tail, int head, int first) noexcept nogil
-    cdef int _add_pending(self, int tail, int head, int first) except -1 nogil
+    cdef bint _matches(self, int number, int tail, int head, int first) except -1 nogil
+    cdef int _add_link(self, int tail, int head, int first) except -1 nogil
     cdef int _assign_choices(self, Link* link) except -1 nogil
     cdef void _set_strides(self, Link* link) noexcept nogil
     cdef int _add_effects(self, Arc arc, Link* link) except -1 nogil
-    cdef bint _is_on(self, int clause, int assignment) noexcept nogil
-    cdef bint _is_symmetric(self, Link* link) noexcept nogil
+    cdef bint _is_on(self, Arc arc, int assignment) noexcept nogil

@@ -7,6 +7,7 @@ from typing import Any
 import cython
 from cython.cimports.libc.stdint import uint8_t, uint64_t
 from cython.cimports.libc.stdlib import abs as magnitude
+from cython.cimports.libcpp.algorithm import equal
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.bits import scrambled
 from cython.cimports.pgcompile._base.limits import Budget
@@ -40,10 +41,7 @@ def recognise(formula: Formula, budget: Budget) -> Any:
     if len(formula._literals) + len(formula._clause_start) > MAX_ENTRIES:
         return None
     reader = ClauseReader(formula, budget)
-    fits: cython.bint
-    with cython.nogil:
-        fits = reader.read()
-    if not fits or not reader.fit_together():
+    if not reader.read():
         return None
     marks = [reader.find_mark(SOURCE), reader.find_mark(SINK)]
     builder = LinkBuilder(reader, Leaves.of(formula, [m for m in marks if m != NONE]), marks)
@@ -69,10 +67,9 @@ class LinkBuilder:
         self.value_of = vector[cython.int](self.choice_of.size())
         self.mark_of = vector[uint8_t](self.links.uses.size())
         self.strides = vector[cython.int](self.links.uses.size())
-        # The links as they are found, with all their choices in `guards`, and the link of each arc.
-        self.pending = vector[Link]()
+        # A new link has all its choices in `guards`, until `_assign_choices` sorts them out.
         self.guards = vector[cython.int]()
-        self.link_of = vector[cython.int]()
+        self.link_of = vector[cython.int]()  # by arc
         # A link is looked up by its first choice, and by a hash if another link has that too. The
         # entries are one more than its index, so that 0 means none.
         self.by_first_choice = vector[cython.int](self.links.uses.size() + 1)
@@ -97,7 +94,6 @@ class LinkBuilder:
         """Fill `links`, and return whether every guard is short enough."""
         arcs = cython.address(self.reader.arcs.arcs)
         arcs.insert(arcs.end(), self.reader.constraints.begin(), self.reader.constraints.end())
-        self.pending.reserve(self.links.uses.size())
         self.links.links.reserve(self.links.uses.size())
         for arc in arcs[0]:
             self.reader.budget.poll(16)
@@ -105,17 +101,13 @@ class LinkBuilder:
         for choice in range(self.links.uses.size()):
             if self.links.uses[choice] == 0:
                 self.guards.push_back(choice)
-                self._add_pending(NONE, NONE, self.guards.size() - 1)
-        for index in range(self.pending.size()):
-            if not self._assign_choices(cython.address(self.pending[index])):
+                self._add_link(NONE, NONE, self.guards.size() - 1)
+        for index in range(self.links.links.size()):
+            if not self._assign_choices(cython.address(self.links.links[index])):
                 return False
         for index in range(arcs.size()):
-            arc = self.reader.arcs.arcs[index]
-            self._add_effects(arc, cython.address(self.pending[self.link_of[index]]))
-        for link in self.pending:
-            self.links.add(link)
-            if link.tail >= ENDS:
-                self.links.symmetric &= self._is_symmetric(cython.address(link))
+            self._add_effects(arcs[0][index], cython.address(self.links.links[self.link_of[index]]))
+        self.links.tally()
         self.links.terminals = self.reader.arcs.terminals.size()
         for terminal in self.reader.arcs.terminals:
             self.links.is_terminal[terminal] = True
@@ -124,14 +116,9 @@ class LinkBuilder:
     def _find_link(self, arc: Arc) -> cython.int:
         """The link with the vertices and choices of `arc`, which is made if it is new."""
         first: cython.size_t = self.guards.size()
-        if arc.guarded:
-            for position in range(
-                self.reader.clause_start[arc.clause], self.reader.clause_start[arc.clause + 1]
-            ):
-                variable: cython.int = magnitude(self.reader.literals[position])
-                if self.reader.vertex_of[variable] == NONE:
-                    self.guards.push_back(self.choice_of[variable])
-            drop_repeats(cython.address(self.guards), first)
+        for position in range(arc.first_shown, arc.stop_shown):
+            self.guards.push_back(self.choice_of[magnitude(self.reader.shown[position])])
+        drop_repeats(cython.address(self.guards), first)
         tail: cython.int = min(arc.tail, arc.head)
         head: cython.int = max(arc.tail, arc.head)
         # Most choices guard a single link, and then no hash is needed to find it.
@@ -149,29 +136,27 @@ class LinkBuilder:
         if known[0] and self._matches(known[0] - 1, tail, head, first):
             self.guards.resize(first)
         else:
-            known[0] = self._add_pending(tail, head, first) + 1
+            known[0] = self._add_link(tail, head, first) + 1
         return known[0] - 1
 
     def _matches(
         self, number: cython.int, tail: cython.int, head: cython.int, first: cython.int
     ) -> cython.bint:
-        link = cython.address(self.pending[number])
-        length: cython.int = self.guards.size() - first
-        if link.tail != tail or link.head != head:
-            return False
-        if link.stop_shared - link.first_shared != length:
-            return False
-        for index in range(length):
-            if self.guards[link.first_shared + index] != self.guards[first + index]:
-                return False
-        return True
+        link = cython.address(self.links.links[number])
+        guards = self.guards.data()
+        return (
+            link.tail == tail
+            and link.head == head
+            and link.stop_shared - link.first_shared == self.guards.size() - first
+            and equal(guards + link.first_shared, guards + link.stop_shared, guards + first)
+        )
 
-    def _add_pending(self, tail: cython.int, head: cython.int, first: cython.int) -> cython.int:
+    def _add_link(self, tail: cython.int, head: cython.int, first: cython.int) -> cython.int:
         uses = self.links.uses.data()
         for index in range(first, self.guards.size()):
             uses[self.guards[index]] += 1
-        self.pending.push_back(Link(tail, head, 0, NONE, 0, first, self.guards.size(), 0))
-        return self.pending.size() - 1
+        self.links.links.push_back(Link(tail, head, 0, NONE, 0, first, self.guards.size(), 0, 0))
+        return self.links.links.size() - 1
 
     def _assign_choices(self, link: cython.pointer[Link]) -> cython.int:
         """Let the link own one choice that nothing else uses, and share the others."""
@@ -193,7 +178,7 @@ class LinkBuilder:
             if assignments > MAX_ASSIGNMENTS:
                 return False
         link.stop_shared = self.links.shared.size()
-        link.first_effect = self.links.effects.size()
+        link.assignments, link.first_effect = assignments, self.links.effects.size()
         if self.links.effects.size() + assignments > self.most_effects:
             return False
         self.links.effects.resize(link.first_effect + assignments)
@@ -216,30 +201,19 @@ class LinkBuilder:
             link.directions |= effect
         effects = self.links.effects.data() + link.first_effect
         self._set_strides(link)
-        for assignment in range(self.links.assignments(link)):
+        for assignment in range(link.assignments):
             self.reader.budget.poll(4)
-            if not arc.guarded or self._is_on(arc.clause, assignment):
+            if self._is_on(arc, assignment):
                 effects[assignment] |= effect
         return 0
 
-    def _is_on(self, clause: cython.int, assignment: cython.int) -> cython.bint:
-        """Whether the assignment makes all the clause's shown literals false."""
-        for position in range(
-            self.reader.clause_start[clause], self.reader.clause_start[clause + 1]
-        ):
-            literal: cython.int = self.reader.literals[position]
+    def _is_on(self, arc: Arc, assignment: cython.int) -> cython.bint:
+        """Whether the assignment makes all the arc's shown literals false."""
+        for position in range(arc.first_shown, arc.stop_shown):
+            literal: cython.int = self.reader.shown[position]
             variable: cython.int = magnitude(literal)
-            if self.reader.vertex_of[variable] != NONE:
-                continue
             choice: cython.int = self.choice_of[variable]
             value: cython.int = assignment // self.strides[choice] % self.links.values(choice)
             if (value == self.value_of[variable]) == (literal > 0):
-                return False
-        return True
-
-    def _is_symmetric(self, link: cython.pointer[Link]) -> cython.bint:
-        for assignment in range(self.links.assignments(link)):
-            effect: cython.int = self.links.effect(link, assignment)
-            if effect == FORWARD or effect == BACKWARD:
                 return False
         return True

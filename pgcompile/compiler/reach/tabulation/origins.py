@@ -7,8 +7,6 @@ case for each of its values. A case of a join comes from a case of each child, w
 on the choices that both assume. A case of a link comes from assignments of its choices.
 """
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 from cython.cimports.libcpp.algorithm import lower_bound, sort
@@ -25,16 +23,14 @@ from cython.cimports.pgcompile.compiler.reach.structs import (
     Link,
     Operand,
 )
+from cython.cimports.pgcompile.compiler.reach.tabulation.origins import (
+    ChoiceFields,
+    Origin,
+    OuterCase,
+)
 from cython.cimports.pgcompile.compiler.reach.tabulation.recorder import Recorder
 
 from pgcompile.errors import MemoryLimitExceeded
-
-if TYPE_CHECKING:
-    from cython.cimports.pgcompile.compiler.reach.tabulation.origins import (
-        ChoiceFields,
-        Origin,
-        OuterCase,
-    )
 
 # Cases are numbered in 32 bits.
 MAX_CASES = 2**32 - 1
@@ -65,7 +61,7 @@ class Origins:
             fields.push_back(ChoiceField(link.own, 0, True, 0, 0))
         self._place(fields)
         self.found.clear()
-        for assignment in range(self.links.assignments(link)):
+        for assignment in range(link.assignments):
             if not self.links.effect(link, assignment) & FORBIDDEN:
                 self._add(Origin(self._assumptions_of(link, assignment), assignment, 0))
         sort(self.found.begin(), self.found.end(), _by_assumptions)

@@ -3,8 +3,6 @@ from libc.stdint cimport uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 from pgcompile._base.limits cimport Budget
-from pgcompile.compiler.reach.decomposition.decompose cimport Decomposition
-from pgcompile.compiler.reach.frontier.algebra cimport Algebra
 from pgcompile.compiler.reach.frontier.stack cimport FrontierStack
 from pgcompile.compiler.reach.frontier.table cimport StateSet
 from pgcompile.compiler.reach.links cimport Links
@@ -16,7 +14,6 @@ from pgcompile.compiler.reach.tabulation.recorder cimport Recorder
 @cython.final
 cdef class Tabulator:
     cdef Links links
-    cdef Algebra algebra
     cdef Recorder recorder
     cdef Budget budget
     cdef object feasibility
@@ -28,7 +25,6 @@ cdef class Tabulator:
     cdef double guessed
     cdef long long next_review
 
-    cdef int run(self, Decomposition decomposition) except -1 nogil
     cdef int _extend_path(self, int index) except -1 nogil
     cdef int _join_finished_choices(self) except -1 nogil
     cdef int _push_choice(self, int choice) except -1 nogil

@@ -6,7 +6,7 @@ import cython
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile.compiler.reach.decomposition.decompose import Decomposition
-from cython.cimports.pgcompile.compiler.reach.frontier.algebra import Algebra, is_final
+from cython.cimports.pgcompile.compiler.reach.frontier.algebra import is_final
 from cython.cimports.pgcompile.compiler.reach.frontier.stack import FrontierStack
 from cython.cimports.pgcompile.compiler.reach.frontier.table import StateSet
 from cython.cimports.pgcompile.compiler.reach.structs import (
@@ -31,14 +31,6 @@ EARLIER = cython.declare(cython.int, 1)
 LATER = cython.declare(cython.int, 2)
 
 
-def tabulate(algebra: Algebra, recorder: Recorder, feasibility: Feasibility) -> None:
-    """Record the transitions of the decomposition that `feasibility` watches."""
-    tabulator = Tabulator(algebra, recorder, feasibility)
-    decomposition: Decomposition = feasibility.decomposition
-    with cython.nogil:
-        tabulator.run(decomposition)
-
-
 @cython.final
 @cython.cclass
 class Tabulator:
@@ -48,14 +40,15 @@ class Tabulator:
     join with an extra link that owns the choice and has no arcs.
     """
 
-    def __init__(self, algebra: Algebra, recorder: Recorder, feasibility: Feasibility) -> None:
+    def __init__(
+        self, frontiers: FrontierStack, recorder: Recorder, feasibility: Feasibility
+    ) -> None:
         self.links = recorder.links
-        self.algebra = algebra
         self.recorder = recorder
         self.budget = recorder.budget
         self.feasibility = feasibility
-        self.frontiers = FrontierStack(self.links, algebra)
-        self.origins = Origins(self.frontiers, recorder)
+        self.frontiers = frontiers
+        self.origins = Origins(frontiers, recorder)
         self.states = StateSet(self.budget)
         # The keys that one tile of pairs leads to, and the final states of the inner case.
         self.results = vector[uint64_t]()
@@ -63,30 +56,31 @@ class Tabulator:
         self.guessed = 0.0
         self.next_review = 0
 
-    def run(self, decomposition: Decomposition) -> cython.int:
+    def run(self, decomposition: Decomposition) -> None:
+        """Hand every transition to the recorder."""
         self.recorder.subtrees.reserve(decomposition.order.size() + 2)
         self.recorder.cases.reserve(decomposition.order.size() + 2)
         if decomposition.path or decomposition.order.empty():
             self._push_choice(NONE)
-        for index in range(decomposition.order.size()):
-            self.guessed += decomposition.guesses[index]
-            self.budget.done = self.guessed
-            link: cython.int = decomposition.order[index]
-            if not decomposition.path:
-                if link == NONE:
-                    self._join(EITHER)
-                else:
-                    self._push_link(link)
-                self._join_finished_choices()
-            elif link != NONE:
-                self._extend_path(link)
+        with cython.nogil:
+            for index in range(decomposition.order.size()):
+                self.guessed += decomposition.guesses[index]
+                self.budget.done = self.guessed
+                link: cython.int = decomposition.order[index]
+                if not decomposition.path:
+                    if link == NONE:
+                        self._join(EITHER)
+                    else:
+                        self._push_link(link)
+                    self._join_finished_choices()
+                elif link != NONE:
+                    self._extend_path(link)
         root = self.frontiers.top()
         for state in range(root.states):
             if root.keys[state * root.layout.words] == JOINED:
                 self.recorder.joined = state
             else:
                 self.recorder.cut = state
-        return 0
 
     def _extend_path(self, index: cython.int) -> cython.int:
         """Join a link to the path. A shared choice is decided before the first of its links."""
@@ -116,7 +110,8 @@ class Tabulator:
         return 0
 
     def _push_choice(self, choice: cython.int) -> cython.int:
-        self.links.links.push_back(Link(NONE, NONE, 0, choice, 0, 0, 0, NONE))
+        link: Link = Link(NONE, NONE, 0, choice, 0, 0, 0, self.links.values(choice), NONE)
+        self.links.links.push_back(link)
         return self._push_link(self.links.links.size() - 1)
 
     def _push_link(self, index: cython.int) -> cython.int:
@@ -159,7 +154,7 @@ class Tabulator:
         for state in range(table.first_outer, table.first_outer + table.outer_count):
             key = outer.keys.data() + state * outer.layout.words
             if not is_final(key[0]):
-                self.algebra.load(key)
+                self.frontiers.algebra.load(key)
             first: cython.size_t = table.first_inner
             while first < stop:
                 size: cython.size_t = min(cython.cast(cython.size_t, TILE), stop - first)
@@ -175,7 +170,7 @@ class Tabulator:
     def _fill_tile(self, first: cython.size_t, size: cython.size_t) -> cython.int:
         keys = self.frontiers.inner.keys.data()
         words: cython.size_t = self.frontiers.inner.layout.words
-        self.algebra.apply(keys + first * words, size, self.results.data())
+        self.frontiers.algebra.apply(keys + first * words, size, self.results.data())
         for state in self.finals:
             if first <= state < first + size:
                 self._write_final(state - first, keys[state * words])
