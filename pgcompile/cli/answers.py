@@ -28,9 +28,7 @@ class Answers(NamedTuple):
     @classmethod
     def of_system(cls, system: System) -> "Answers":
         with ignoring_underflow():
-            return cls(
-                *(getattr(system, kind + name)() for kind in ("", "log_") for name in OPPOSITE)
-            )
+            return cls(*(getattr(system, name)() for name in cls._fields))
 
     @classmethod
     def of_weights(cls, works: float, fails: float) -> "Answers":
@@ -39,21 +37,17 @@ class Answers(NamedTuple):
 
     def asked(self, options: argparse.Namespace) -> float:
         """The quantity that was asked for, with a warning if it underflowed."""
-        name = quantity(options)
+        name = options.quantity
         if name in OPPOSITE and -inf < (power := getattr(self, f"log_{name}")) < log(LEAST_NORMAL):
             warn(f"the {name} underflowed: it is 10^{power / log(10):.6f}, too small for a float")
         return getattr(self, name)
-
-
-def quantity(options: argparse.Namespace) -> str:
-    return "log_" * options.logarithm + "un" * options.unreliability + "reliability"
 
 
 def cells(values: Any, ask: Callable[[str], Any], options: argparse.Namespace) -> Any:
     """An array as lists for a table. For people, a value near 1 is shown by its opposite."""
     near_one = values > 1 - NEAR_ONE
     if is_for_people(options) and near_one.any():
-        others = ask(OPPOSITE[quantity(options)])[near_one]
+        others = ask(OPPOSITE[options.quantity])[near_one]
         values = values.astype(object)
         values[near_one] = np.frompyfunc(chance, 3, 1)(values[near_one], others, SHOWN_DIGITS)
     return values.tolist()

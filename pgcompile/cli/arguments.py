@@ -2,28 +2,17 @@
 
 import argparse
 import re
-from collections.abc import Callable
 from difflib import get_close_matches
-from typing import Any, NamedTuple, NoReturn
+from functools import partial
+from typing import Any, NoReturn
 
 from pgcompile.cli import values
+from pgcompile.cli.values import amount, count
 
 # The options of `read_graph`, under the names that they have among the parsed options.
-READ_OPTIONS = {
-    "format": "format",
-    "directed": "directed",
-    "source": "source_column",
-    "target": "target_column",
-    "probability": "probability_column",
-    "failure": "failure_column",
-    "failure_rate": "failure_rate_column",
-    "repair_time": "repair_time_column",
-    "percent": "percent",
-    "header": "header",
-    "delimiter": "delimiter",
-    "sheet": "sheet",
-    "encoding": "encoding",
-}
+_COLUMNS = "source", "target", "probability", "failure", "failure_rate", "repair_time"
+_OTHERS = "format", "directed", "percent", "header", "delimiter", "sheet", "encoding"
+READ_OPTIONS = {name: f"{name}_column" for name in _COLUMNS} | {name: name for name in _OTHERS}
 QUESTION_OPTIONS = ["source", "target", "terminals", "all_terminals", "supplied_by"]
 GRAPH_OPTIONS = [
     *QUESTION_OPTIONS,
@@ -37,6 +26,11 @@ MEASURES = (
 )
 _GRAPH = "a graph file or a saved network; - is standard input"
 _ANYTHING = "a DIMACS file, an .nnf file, a graph file or a saved file; - is standard input"
+_UNRELIABILITY = (
+    "--unreliability",
+    "the probability of failing, with all its digits however small it is",
+)
+_VARIABLES = "--variables N", "how many an .nnf file from d4 has"
 
 
 class UsageError(Exception):
@@ -63,27 +57,14 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     name = arguments[0] if arguments else None
     if name is None or name not in COMMANDS:
         _explain_commands(arguments)
-    declare, usage, _ = COMMANDS[name]
-    parser = _ArgumentParser(
-        prog=f"pgcompile {name}",
-        usage=f"%(prog)s {usage} [options]",
-        description=declare.__doc__,
-        allow_abbrev=False,
-    )
-    parser.set_defaults(
-        command=name, anytime=False, log_scale=False, logarithm=False, prior=None, state=None
-    )
-    declare(parser)
-    _add_reading(parser)
-    _add_common(parser)
+    parser = _parser(name)
     # Intermixed parsing lets options stand between the nodes, but it would lose a `--`.
     stop = arguments.index("--") if "--" in arguments else len(arguments)
     options, extra = parser.parse_known_intermixed_args(arguments[1:stop])
     if flags := [word.partition("=")[0] for word in extra if word.startswith("-")]:
         close = get_close_matches(flags[0], re.findall("--[a-z-]+", parser.format_help()), 1)
-        parser.error(
-            f"{flags[0]} is not an option" + f": did you mean {''.join(close)}?" * len(close)
-        )
+        advice = f": did you mean {close[0]}?" if close else ""
+        parser.error(f"{flags[0]} is not an option{advice}")
     extra += arguments[stop + 1 :]
     for place in ("file", "source", "target"):
         if extra and getattr(options, place, "") is None:
@@ -94,6 +75,7 @@ def parse(arguments: list[str]) -> argparse.Namespace:
         )
     if options.file is None:
         parser.error("the following arguments are required: FILE")
+    options.quantity = "log_" * options.logarithm + "un" * options.unreliability + "reliability"
     return options
 
 
@@ -109,7 +91,7 @@ def refuse_options(options: argparse.Namespace, names: list[str], reason: str) -
 
 
 def _explain_commands(arguments: list[str]) -> NoReturn:
-    listing = "".join(f"  {name:13}{command.summary}\n" for name, command in COMMANDS.items())
+    listing = "".join(f"  {name:13}{summary}\n" for name, (*_, summary) in COMMANDS.items())
     parser = _ArgumentParser(
         prog="pgcompile",
         usage="%(prog)s COMMAND FILE ... [options]",
@@ -127,199 +109,152 @@ def _explain_commands(arguments: list[str]) -> NoReturn:
     parser.error(f"{arguments[0]!r} is not a command: {advice}")
 
 
+def _parser(name: str) -> _ArgumentParser:
+    declare, usage, _ = COMMANDS[name]
+    parser = _ArgumentParser(
+        f"pgcompile {name}", f"%(prog)s {usage} [options]", declare.__doc__, allow_abbrev=False
+    )
+    # Code that the commands share reads these, whether or not a command offers them.
+    parser.set_defaults(command=name, anytime=name in ("bounds", "path"))
+    parser.set_defaults(**dict.fromkeys(["terminals", "supplied_by", "prior", "state"]))
+    parser.set_defaults(all_terminals=False, log_scale=False, logarithm=False, unreliability=False)
+    _add(parser, "file FILE", _ANYTHING if name in ("compile", "count") else _GRAPH, nargs="?")
+    if "SOURCE" in usage:
+        _add(parser, "source SOURCE", "a node's label", nargs="?")
+        _add(parser, "target TARGET", "a node's label", nargs="?")
+        if not parser.get_default("anytime"):
+            _add_terminals(parser)
+    declare(parser)
+    _add_reading(parser)
+    group = parser.add_argument_group("every command")
+    _add(group, "--json", "print the result as JSON")
+    _add(group, "--time-limit SECONDS", "stop after this long", type=amount)
+    _add(group, "--memory-limit SIZE", "in bytes, or such as 500M or 4G", type=values.size)
+    return parser
+
+
+def _add(group: Any, usage: str, help: str, **settings: Any) -> None:
+    """`usage` is a flag and the name of its value. A bare flag without settings is a switch."""
+    flags, _, value = usage.partition(" ")
+    if value:
+        settings["metavar"] = value
+    group.add_argument(*flags.split("/"), help=help, **settings or {"action": "store_true"})
+
+
 def _reliability(parser: _ArgumentParser) -> None:
     """Print the exact probability that SOURCE reaches TARGET, or that terminals are connected.
     With SOURCE alone, print a table of every target."""
-    _add_question(parser, _GRAPH)
-    parser.add_argument("--pairs", metavar="TABLE", help="a source and a target on each row")
-    parser.add_argument(
-        "--scenarios",
-        metavar="TABLE",
-        help="changed probabilities, in the columns scenario, source, target and probability",
-    )
-    _add_unreliability(parser)
-    parser.add_argument("--logarithm", action="store_true", help="the natural logarithm instead")
+    _add(parser, "--pairs TABLE", "a source and a target on each row")
+    columns = "scenario, source, target and probability"
+    _add(parser, "--scenarios TABLE", f"changed probabilities, in the columns {columns}")
+    _add(parser, *_UNRELIABILITY)
+    _add(parser, "--logarithm", "the natural logarithm instead")
     _add_hidden_state(parser)
     _add_plot(parser, "the (un)reliability curve, or with SOURCE alone the network")
 
 
 def _matrix(parser: _ArgumentParser) -> None:
     """Print the reliability from each source (a row) to each target (a column)."""
-    parser.add_argument("file", metavar="FILE", nargs="?", help=_GRAPH)
     _add_ends(parser)
-    _add_unreliability(parser)
+    _add(parser, *_UNRELIABILITY)
     _add_plot(parser, "the matrix")
 
 
 def _importance(parser: _ArgumentParser) -> None:
     """Rank the edges, and the nodes that can fail, by how much the reliability depends on them."""
-    _add_question(parser, _GRAPH)
-    parser.add_argument(
-        "--by",
-        choices=MEASURES,
-        default="birnbaum",
-        metavar="MEASURE",
-        help=f"what to rank by: {', '.join(MEASURES)} (default: birnbaum)",
-    )
-    parser.add_argument(
-        "--top",
-        type=values.count,
-        metavar="N",
-        help="how many rows (default: all, or 20 on a terminal)",
-    )
-    _add_unreliability(parser)
+    ranking = f"what to rank by: {', '.join(MEASURES)} (default: birnbaum)"
+    _add(parser, "--by MEASURE", ranking, choices=MEASURES, default="birnbaum")
+    _add(parser, "--top N", "how many rows (default: all, or 20 on a terminal)", type=count)
+    _add(parser, *_UNRELIABILITY)
     _add_plot(parser, "the network, coloured by importance")
 
 
 def _bounds(parser: _ArgumentParser) -> None:
     """Print proved bounds on the probability that SOURCE reaches TARGET, for a graph of any width.
     When a limit is reached, the best bounds so far are printed."""
-    _add_pair(parser, _GRAPH)
-    parser.add_argument(
-        "--epsilon",
-        type=values.amount,
-        metavar="E",
-        help="stop once upper <= lower * (1 + E) (default: 0.01, or 0 with a time limit)",
-    )
-    _add_unreliability(parser)
+    goal = "stop once upper <= lower * (1 + E) (default: 0.01, or 0 with a time limit)"
+    _add(parser, "--epsilon E", goal, type=amount)
+    _add(parser, *_UNRELIABILITY)
     group = parser.add_argument_group("a confidence interval from sampling, instead of a proof")
-    group.add_argument("--samples", type=values.count, metavar="N", help="how many states to draw")
-    group.add_argument("--confidence", type=values.amount, metavar="LEVEL", help="default: 0.95")
-    group.add_argument("--seed", type=values.count, metavar="N", help="makes the result repeat")
-    parser.set_defaults(anytime=True)
+    _add(group, "--samples N", "how many states to draw", type=count)
+    _add(group, "--confidence LEVEL", "default: 0.95", type=amount)
+    _add(group, "--seed N", "makes the result repeat", type=count)
 
 
 def _path(parser: _ArgumentParser) -> None:
     """Print the path from SOURCE to TARGET that is most likely to work. When the time limit is
     reached, the best path so far is printed."""
-    _add_pair(parser, _GRAPH)
-    _add_unreliability(parser)
+    _add(parser, *_UNRELIABILITY)
     _add_hidden_state(parser)
-    parser.add_argument(
-        "--method",
-        choices=["exact", "jensen", "rounded", "scaled"],
-        default="exact",
-        help="how to search under hidden state (default: exact)",
-    )
-    parser.add_argument("--epsilon", type=values.amount, metavar="E", help="for rounded and scaled")
+    how = "how to search under hidden state (default: exact)"
+    _add(parser, "--method", how, choices=["exact", "jensen", "rounded", "scaled"], default="exact")
+    _add(parser, "--epsilon E", "for rounded and scaled", type=amount)
     _add_plot(parser, "the network with the path", scaled=False)
-    parser.set_defaults(anytime=True)
 
 
 def _encode(parser: _ArgumentParser) -> None:
     """Write the DIMACS formula whose weighted count is the probability of FAILURE: that SOURCE
     does not reach TARGET, or that the terminals are not connected."""
-    _add_question(parser, _GRAPH)
-    parser.add_argument("-o", "--output", metavar="OUT.cnf", help="default: standard output")
+    _add(parser, "-o/--output OUT.cnf", "default: standard output")
 
 
 def _compile(parser: _ArgumentParser) -> None:
     """Compile once, and save the result for the other commands and for `pgcompile.load`. A graph
     gives a network for all pairs, unless nodes are named. A name that ends in .nnf gives a
     decision-DNNF for other tools, over the shown variables renumbered from 1."""
-    _add_question(parser, _ANYTHING)
     _add_ends(parser)
-    parser.add_argument("-o", "--output", required=True, metavar="OUT", help="such as grid.pgc")
-    parser.add_argument("--dialect", choices=["c2d", "d4"], help="of the .nnf file (default: c2d)")
-    _add_variables(parser)
+    _add(parser, "-o/--output OUT", "such as grid.pgc", required=True)
+    _add(parser, "--dialect", "of the .nnf file (default: c2d)", choices=["c2d", "d4"])
+    _add(parser, *_VARIABLES, type=count)
     _add_plot(parser, "a small circuit", scaled=False)
 
 
 def _count(parser: _ArgumentParser) -> None:
     """Print the model count of a formula or a circuit, or its weighted count if it has weights or
     distributions. For a graph, that is the probability of FAILURE."""
-    _add_question(parser, _ANYTHING)
-    _add_variables(parser)
-
-
-class _Command(NamedTuple):
-    declare: Callable[[_ArgumentParser], None]
-    usage: str
-    summary: str
+    _add(parser, *_VARIABLES, type=count)
 
 
 _PAIR = "FILE [SOURCE TARGET]"
+# For each command: what declares its own options, its usage, and its summary.
 COMMANDS = {
-    "reliability": _Command(_reliability, "FILE [SOURCE [TARGET]]", "the chance of a connection"),
-    "matrix": _Command(_matrix, "FILE", "the reliability of every pair"),
-    "importance": _Command(_importance, _PAIR, "the weak links, ranked"),
-    "bounds": _Command(_bounds, _PAIR, "bounds or an estimate, where exact is too hard"),
-    "path": _Command(_path, _PAIR, "the most reliable path"),
-    "encode": _Command(_encode, _PAIR, "write a question on a graph as DIMACS"),
-    "compile": _Command(_compile, f"{_PAIR} -o OUT", "save a circuit for later, or write .nnf"),
-    "count": _Command(_count, _PAIR, "count the models of a formula"),
+    "reliability": (_reliability, "FILE [SOURCE [TARGET]]", "the chance of a connection"),
+    "matrix": (_matrix, "FILE", "the reliability of every pair"),
+    "importance": (_importance, _PAIR, "the weak links, ranked"),
+    "bounds": (_bounds, _PAIR, "bounds or an estimate, where exact is too hard"),
+    "path": (_path, _PAIR, "the most reliable path"),
+    "encode": (_encode, _PAIR, "write a question on a graph as DIMACS"),
+    "compile": (_compile, f"{_PAIR} -o OUT", "save a circuit for later, or write .nnf"),
+    "count": (_count, _PAIR, "count the models of a formula"),
 }
 
 
-def _add_pair(parser: _ArgumentParser, file: str) -> None:
-    parser.add_argument("file", metavar="FILE", nargs="?", help=file)
-    parser.add_argument("source", metavar="SOURCE", nargs="?", help="a node's label")
-    parser.add_argument("target", metavar="TARGET", nargs="?", help="a node's label")
-    parser.set_defaults(terminals=None, all_terminals=False, supplied_by=None)
-
-
-def _add_question(parser: _ArgumentParser, file: str) -> None:
-    _add_pair(parser, file)
-    group = parser.add_argument_group("instead of SOURCE and TARGET")
-    group.add_argument(
-        "--terminals",
-        nargs="*",
-        metavar="NODE",
-        help="nodes that must all be connected (default: those of a RelNet file)",
-    )
-    group.add_argument("--all-terminals", action="store_true", help="every node is a terminal")
-    group.add_argument(
-        "--supplied-by",
-        nargs="+",
-        metavar="NODE",
-        help="each terminal must be reached from at least one of these",
-    )
+def _add_terminals(parser: _ArgumentParser) -> None:
+    add = partial(_add, parser.add_argument_group("instead of SOURCE and TARGET"))
+    connected = "nodes that must all be connected (default: those of a RelNet file)"
+    add("--terminals NODE", connected, nargs="*")
+    add("--all-terminals", "every node is a terminal")
+    add("--supplied-by NODE", "each terminal must be reached from at least one of these", nargs="+")
 
 
 def _add_ends(parser: _ArgumentParser) -> None:
-    parser.add_argument("--sources", nargs="+", metavar="NODE", help="default: every node")
-    parser.add_argument("--targets", nargs="+", metavar="NODE", help="default: every node")
-
-
-def _add_unreliability(parser: _ArgumentParser) -> None:
-    parser.add_argument(
-        "--unreliability",
-        action="store_true",
-        help="the probability of failing, with all its digits however small it is",
-    )
+    _add(parser, "--sources NODE", "default: every node", nargs="+")
+    _add(parser, "--targets NODE", "default: every node", nargs="+")
 
 
 def _add_hidden_state(parser: _ArgumentParser) -> None:
     group = parser.add_argument_group("hidden state").add_mutually_exclusive_group()
-    group.add_argument(
-        "--state",
-        action="append",
-        type=values.named,
-        metavar="COLUMN=P",
-        help="a state that has probability P, and the column with the edges' probabilities in it; "
-        "give one for each state",
-    )
-    group.add_argument(
-        "--prior",
-        action="append",
-        type=values.named,
-        metavar="[NAME=]P,P,...",
-        help="for a JSON, GML or GraphML file whose edges have one probability a state",
-    )
+    state = "a state that has probability P, and the column with the edges' probabilities in it"
+    prior = "for a JSON, GML or GraphML file whose edges have one probability a state"
+    add = partial(_add, group, action="append", type=values.named)
+    add("--state COLUMN=P", f"{state}; give one for each state")
+    add("--prior [NAME=]P,P,...", prior)
 
 
 def _add_plot(parser: _ArgumentParser, picture: str, *, scaled: bool = True) -> None:
-    parser.add_argument("--plot", metavar="PICTURE", help=f"draw {picture} (.png, .svg, .pdf)")
+    _add(parser, "--plot PICTURE", f"draw {picture} (.png, .svg, .pdf)")
     if scaled:
-        parser.add_argument(
-            "--log-scale", action="store_true", help="tell small values apart in the picture"
-        )
-
-
-def _add_variables(parser: _ArgumentParser) -> None:
-    parser.add_argument(
-        "--variables", type=values.count, metavar="N", help="how many an .nnf file from d4 has"
-    )
+        _add(parser, "--log-scale", "tell small values apart in the picture")
 
 
 def _add_reading(parser: _ArgumentParser) -> None:
@@ -328,35 +263,22 @@ def _add_reading(parser: _ArgumentParser) -> None:
         "Most files need none of these, and an error names the one that is needed. A column or a "
         "sheet is given by its name, or by its position from 0.",
     )
-    add, switch = group.add_argument, argparse.BooleanOptionalAction
+    add, switch = partial(_add, group), argparse.BooleanOptionalAction
     for name, state in ("probability", "working"), ("failure", "failing"):
-        add(f"--{name}", metavar="P", help=f"one probability of {state} for every edge")
-        add(f"--node-{name}", metavar="P", help="the same for nodes, or the name of an attribute")
-    for name, meaning in [
-        ("probability", "the probability of working"),
-        ("failure", "the probability of failing"),
-        ("failure-rate", "failures a year, or the mean time between them"),
-        ("repair-time", "hours to repair; a column's name may state another unit"),
-        ("source", "where an edge starts"),
-        ("target", "where an edge ends"),
-    ]:
-        add(f"--{name}-column", type=values.name_or_position, metavar="COLUMN", help=meaning)
-    add("--directed", action="store_const", const=True, help="each row is an arc")
-    add("--undirected", action="store_const", const=False, dest="directed", help="or an edge")
-    add("--percent", action=switch, help="whether 95 means 95%%")
-    add("--header", action=switch, help="whether the table has column names")
-    add("--delimiter", type=values.delimiter, metavar="CHARACTER", help="such as ';' or tab")
-    add("--sheet", type=values.name_or_position, help="of a workbook")
-    add("--encoding", metavar="NAME", help="a code page such as cp1250")
-    add("--format", metavar="NAME", help="pg, relnet, csv, tsv, excel, graphml, gml or json")
-
-
-def _add_common(parser: _ArgumentParser) -> None:
-    group = parser.add_argument_group("every command")
-    group.add_argument("--json", action="store_true", help="print the result as JSON")
-    group.add_argument(
-        "--time-limit", type=values.amount, metavar="SECONDS", help="stop after this long"
-    )
-    group.add_argument(
-        "--memory-limit", type=values.size, metavar="SIZE", help="in bytes, or such as 500M or 4G"
-    )
+        add(f"--{name} P", f"one probability of {state} for every edge")
+        add(f"--node-{name} P", "the same for nodes, or the name of an attribute")
+    column = partial(add, type=values.name_or_position)
+    column("--probability-column COLUMN", "the probability of working")
+    column("--failure-column COLUMN", "the probability of failing")
+    column("--failure-rate-column COLUMN", "failures a year, or the mean time between them")
+    column("--repair-time-column COLUMN", "hours to repair; a column's name may state another unit")
+    column("--source-column COLUMN", "where an edge starts")
+    column("--target-column COLUMN", "where an edge ends")
+    add("--directed", "each row is an arc", action="store_const", const=True)
+    add("--undirected", "or an edge", action="store_const", const=False, dest="directed")
+    add("--percent", "whether 95 means 95%%", action=switch)
+    add("--header", "whether the table has column names", action=switch)
+    add("--delimiter CHARACTER", "such as ';' or tab", type=values.delimiter)
+    add("--sheet SHEET", "of a workbook", type=values.name_or_position)
+    add("--encoding NAME", "a code page such as cp1250")
+    add("--format NAME", "pg, relnet, csv, tsv, excel, graphml, gml or json")

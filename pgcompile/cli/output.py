@@ -7,10 +7,13 @@ import json
 import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from math import isfinite, isnan
+from threading import Event, Thread
 from typing import Any, NamedTuple
 
+from pgcompile._base.progress import QUIET_SECONDS
 from pgcompile.cli.arguments import UsageError
 
 SHOWN_DIGITS = ".6g"
@@ -37,17 +40,14 @@ class Report(NamedTuple):
 
 
 def write_report(report: Report, *, as_json: bool) -> None:
-    plain, on_terminal = report.plain, sys.stdout.isatty()
+    (plain, value), on_terminal = report, sys.stdout.isatty()
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Windows would redirect in its own code page, which lacks most letters.
         sys.stdout.reconfigure(encoding=None if on_terminal else "utf-8", errors="backslashreplace")
     lines: Iterable[str]
     if as_json:
-        value = (
-            plain.records()
-            if report.value is None and isinstance(plain, ResultTable)
-            else report.value
-        )
+        if value is None and isinstance(plain, ResultTable):
+            value = plain.records()
         lines = [json.dumps(_as_json(value), allow_nan=False) + "\n"]
     elif isinstance(plain, ResultTable):
         lines = _aligned_lines(plain) if on_terminal else _csv_lines(plain)
@@ -121,3 +121,29 @@ def _shown(value: Any) -> str:
     if isinstance(value, float):
         return format(value, SHOWN_DIGITS)
     return "" if value is None else printable(str(value))
+
+
+@contextmanager
+def clock(stage: str) -> Iterator[None]:
+    """A sign of life on a terminal, for work that reports no progress: how long it has run."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    done = Event()
+    thread = Thread(target=_tick, args=[stage, done], daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
+
+
+def _tick(stage: str, done: Event) -> None:
+    if done.wait(QUIET_SECONDS):
+        return
+    from tqdm import tqdm
+
+    with tqdm(desc=stage, bar_format="{desc}: {elapsed}", leave=False) as bar:
+        while not done.wait(QUIET_SECONDS):
+            bar.refresh()

@@ -8,8 +8,7 @@ from typing import Any
 
 from pgcompile._base.text import open_output
 from pgcompile.cli.arguments import UsageError, refuse_options
-from pgcompile.cli.clock import clock
-from pgcompile.cli.output import check_output
+from pgcompile.cli.output import check_output, clock
 from pgcompile.errors import InvalidInput
 
 FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "eps")
@@ -38,17 +37,12 @@ class Picture:
     def draw(self, function: str, *arguments: Any, **options: Any) -> None:
         """Save what this function of `pgcompile.plot` draws."""
         with clock("drawing"):
-            self._save(self._figure(function, *arguments, **options))
-
-    def _figure(self, function: str, *arguments: Any, **options: Any) -> Any:
-        # No window is opened, and none is needed.
-        import_module("matplotlib").use("agg")
-        draw = getattr(import_module("pgcompile.plot"), function)
-        return draw(*arguments, **options, **self._options).figure
-
-    def _save(self, figure: Any) -> None:
-        try:
-            with open_output(self._path, binary=True) as file:
-                figure.savefig(file, format=self._format, dpi=DOTS_AN_INCH, bbox_inches="tight")
-        finally:
-            import_module("matplotlib.pyplot").close(figure)
+            # No window is opened, and none is needed.
+            import_module("matplotlib").use("agg")
+            draw = getattr(import_module("pgcompile.plot"), function)
+            figure = draw(*arguments, **options, **self._options).figure
+            try:
+                with open_output(self._path, binary=True) as file:
+                    figure.savefig(file, format=self._format, dpi=DOTS_AN_INCH, bbox_inches="tight")
+            finally:
+                import_module("matplotlib.pyplot").close(figure)

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 # Such a name is a slip, and the file that it would replace is likely someone's data.
 TEXT_SUFFIXES = (".cnf", ".csv", ".gml", ".graphml", ".json", ".pg", ".tsv", ".txt", ".xlsx")
+_ENDS = ["sources", "targets"]
 
 
 def run(options: argparse.Namespace, limits: Limits) -> Report:
@@ -40,7 +41,9 @@ def run(options: argparse.Namespace, limits: Limits) -> Report:
         raise UsageError("a saved circuit is not text: name a file, or pass --dialect for .nnf")
     found: Any = read_anything(options, limits)
     if not isinstance(found, Formula | Circuit):
-        found = _encoded(found, options) if as_nnf else _compiled(found, options)
+        if as_nnf:
+            refuse_options(options, _ENDS, "for an .nnf file, which holds one question")
+        found = found.formula() if as_nnf else _compiled(found, options)
     if isinstance(found, Formula):
         found = compile_formula(found, decision=as_nnf, **limits.left())
     circuit = found if isinstance(found, Circuit) else found.circuit
@@ -62,19 +65,14 @@ def run(options: argparse.Namespace, limits: Limits) -> Report:
     return Report([], record)
 
 
-def _encoded(subject: "Subject", options: argparse.Namespace) -> Formula:
-    refuse_options(options, ["sources", "targets"], "for an .nnf file, which holds one question")
-    return subject.formula(subject.question(options))
-
-
 def _compiled(subject: "Subject", options: argparse.Namespace) -> Any:
     from pgcompile.cli.reading.subjects import GraphFile
 
     if not isinstance(subject, GraphFile):
         raise UsageError(f"{subject.name} is compiled already, so the output must be an .nnf file")
     if options.terminals is not None or options.all_terminals or options.supplied_by:
-        refuse_options(options, ["sources", "targets"], "beside terminals")
-        return subject.system(subject.question(options))
+        refuse_options(options, _ENDS, "beside terminals")
+        return subject.system()
     sources, targets = options.sources, options.targets
     if sources or targets:
         refuse_options(options, QUESTION_OPTIONS, "beside --sources or --targets")

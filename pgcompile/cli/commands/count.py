@@ -29,7 +29,7 @@ def run(options: argparse.Namespace, limits: Limits) -> Report:
         return _count(compile_formula(found, **limits.left()), found)
     if isinstance(found, Circuit):
         return _count(found, contents_of(found).formula)
-    system = found.system(found.question(options), reused=False)
+    system = found.system(reused=False)
     with ignoring_underflow():
         # A graph that can fail does so with everything down. An expression may negate events.
         can_fail = any(_unreliability(system.with_probabilities(p)) for p in (0.0, 0.5))
@@ -44,20 +44,17 @@ def _unreliability(system: "System") -> Count:
     if (value := system.unreliability()) >= sys.float_info.min:
         return value
     evaluator = outcomes_of(system).evaluator
-    mantissas, exponents = evaluator.scaled(current_weights(system), Budget())
-    root = evaluator.structure.fails
-    return (
-        Fraction(mantissas[root]) * Fraction(2) ** int(exponents[root]) if mantissas[root] else 0.0
-    )
+    scaled = evaluator.scaled(current_weights(system), Budget())
+    mantissa, exponent = (each[evaluator.structure.fails] for each in scaled)
+    return Fraction(mantissa) * Fraction(2) ** int(exponent) if mantissa else 0.0
 
 
 def _count(circuit: Circuit, formula: Formula | None) -> Report:
     projected = formula is not None and len(formula.shown) < formula.num_vars
     weighted = formula is not None and bool(formula.weights or formula.distributions)
     count = circuit.weighted_count() if weighted else circuit.model_count()
-    return _report(
-        contents_of(circuit).root != FALSE, f"{'p' * projected}{'w' * weighted}mc", count
-    )
+    kind = f"{'p' * projected}{'w' * weighted}mc"
+    return _report(contents_of(circuit).root != FALSE, kind, count)
 
 
 def _report(satisfiable: bool, kind: str, count: Count) -> Report:
@@ -76,6 +73,5 @@ def _report(satisfiable: bool, kind: str, count: Count) -> Report:
         f"c s exact {'double prec-sci' if 'w' in kind else 'arb int'} {digits}",
     ]
     # Most readers of JSON would round a number to a double, so the count is text.
-    return Report(
-        lines, {"satisfiable": satisfiable, "type": kind, "count": digits, "log10": log10}
-    )
+    record = {"satisfiable": satisfiable, "type": kind, "count": digits, "log10": log10}
+    return Report(lines, record)

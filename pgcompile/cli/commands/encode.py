@@ -5,7 +5,7 @@ import io
 
 from pgcompile.cli.limits import Limits
 from pgcompile.cli.output import Report, check_output
-from pgcompile.cli.reading.components import component_cells
+from pgcompile.cli.reading.labels import component_cells
 from pgcompile.cli.reading.subjects import open_subject
 from pgcompile.formula.dimacs import write_dimacs
 
@@ -15,7 +15,7 @@ def run(options: argparse.Namespace, limits: Limits) -> Report:
     if to_file:
         check_output(options.output, options.file)
     subject = open_subject(options, limits)
-    formula = subject.formula(subject.question(options))
+    formula = subject.formula()
     text = io.StringIO()
     write_dimacs(formula, options.output if to_file else text)
     if not options.json:

@@ -11,7 +11,7 @@ from pgcompile.cli.answers import Answers
 from pgcompile.cli.limits import Limits
 from pgcompile.cli.output import Report, ResultTable, is_for_people
 from pgcompile.cli.pictures import Picture
-from pgcompile.cli.reading.components import component_cells
+from pgcompile.cli.reading.labels import component_cells
 from pgcompile.cli.reading.subjects import Subject, open_subject
 from pgcompile.errors import InvalidInput
 from pgcompile.network.files.names import squeezed
@@ -25,10 +25,10 @@ _NAME = re.compile("(line|link|edge|branch|circuit|cable|pipe|asset)(name|id|no)
 def run(options: argparse.Namespace, limits: Limits) -> Report:
     picture = Picture(options)
     subject = open_subject(options, limits)
-    question = subject.question(options)
+    question = subject.question
     if picture and not subject.components.edge_count:
         raise InvalidInput(f"{subject.name} has no edges to draw")
-    system = subject.system(question, reused=False)
+    system = subject.system(reused=False)
     importance, answers = system.importance(), Answers.of_system(system)
     if options.json:
         answers.asked(options)

@@ -6,11 +6,10 @@ from typing import Any
 
 from pgcompile._base.display import NEAR_ONE
 from pgcompile._base.limits import Budget
-from pgcompile.cli.answers import cells, quantity
+from pgcompile.cli.answers import cells
 from pgcompile.cli.arguments import refuse_options
-from pgcompile.cli.clock import clock
 from pgcompile.cli.limits import Limits
-from pgcompile.cli.output import Report, ResultTable
+from pgcompile.cli.output import Report, ResultTable, clock
 from pgcompile.cli.pictures import Picture
 from pgcompile.cli.reading.subjects import open_subject
 
@@ -37,7 +36,7 @@ def run(options: argparse.Namespace, limits: Limits) -> Report:
             flat = getattr(network, f"{name}_of_pairs")(product(sources, targets))
             return flat.reshape(len(sources), len(targets))
 
-    matrix = ask(quantity(options))
+    matrix = ask(options.quantity)
     if picture:
         # Reliabilities near 1 lack the digits for a picture, which then asks for its own numbers.
         coarse = (matrix > 1 - NEAR_ONE).sum() > len(set(sources) & set(targets))
@@ -45,5 +44,5 @@ def run(options: argparse.Namespace, limits: Limits) -> Report:
         picture.draw("matrix", network, given, unreliability=options.unreliability)
     values = cells(matrix, ask, options)
     rows = [[source, *row] for source, row in zip(sources, values, strict=True)]
-    record = {"sources": sources, "targets": targets, quantity(options): values}
+    record = {"sources": sources, "targets": targets, options.quantity: values}
     return Report(ResultTable(["source", *map(str, targets)], rows), record)

@@ -5,7 +5,7 @@ from math import expm1
 from typing import Any
 
 from pgcompile._base.display import chance
-from pgcompile.cli.answers import OPPOSITE, Answers, quantity
+from pgcompile.cli.answers import OPPOSITE, Answers
 from pgcompile.cli.arguments import refuse_options
 from pgcompile.cli.limits import Limits
 from pgcompile.cli.output import Report, fields, is_for_people
@@ -24,7 +24,7 @@ def run(options: argparse.Namespace, limits: Limits) -> Report:
     subject = open_subject(options, limits, nodes=True)
     if isinstance(subject, Saved) and len(subject.components) > subject.components.edge_count:
         raise InvalidInput(f"{subject.name} has nodes or groups that fail; on a path only edges do")
-    question = subject.question(options)
+    question = subject.question
     best = most_reliable_path(
         subject.graph,
         *question.pair("path"),
@@ -37,7 +37,7 @@ def run(options: argparse.Namespace, limits: Limits) -> Report:
         picture.draw("path", subject.graph, best)
     answers = Answers.of_weights(best.reliability, abs(expm1(best.log_reliability)))
     answers = answers._replace(log_reliability=best.log_reliability)
-    name, value = quantity(options), answers.asked(options)
+    name, value = options.quantity, answers.asked(options)
     shown: dict[str, Any] = {"path": " -> ".join(map(str, best.nodes)), name: value}
     if is_for_people(options):
         shown[name] = chance(value, getattr(answers, OPPOSITE[name]))

@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 
 from pgcompile._base.limits import Budget
-from pgcompile.cli.answers import OPPOSITE, Answers, cells, quantity
+from pgcompile.cli.answers import OPPOSITE, Answers, cells
 from pgcompile.cli.arguments import QUESTION_OPTIONS, refuse_options
-from pgcompile.cli.clock import clock
 from pgcompile.cli.limits import Limits
 from pgcompile.cli.messages import ignoring_underflow
-from pgcompile.cli.output import Report, ResultTable
+from pgcompile.cli.output import Report, ResultTable, clock
 from pgcompile.cli.pictures import Picture
 from pgcompile.cli.reading.graphs import prior
 from pgcompile.cli.reading.subjects import Subject, open_subject
@@ -36,7 +35,7 @@ def run(options: argparse.Namespace, limits: Limits) -> Report:
     subject = open_subject(options, limits, nodes=one_source or options.pairs is not None)
     if options.state or options.prior:
         return _under_hidden_state(subject, options)
-    scenarios = None
+    scenarios = []
     if options.scenarios is not None:
         scenarios = read_scenarios(options.scenarios, subject.components, options.encoding)
     if options.pairs is not None:
@@ -47,32 +46,27 @@ def run(options: argparse.Namespace, limits: Limits) -> Report:
         source = subject.sources.find(options.source, "source")
         pairs = [(source, target) for target in subject.targets.all]
     else:
-        return _of_system(subject, scenarios, picture, options)
-    return _of_pairs(subject, pairs, scenarios, picture, options)
+        return _of_system(subject, scenarios, picture)
+    return _of_pairs(subject, pairs, scenarios, picture)
 
 
-def _of_system(
-    subject: Subject,
-    scenarios: list[Scenario] | None,
-    picture: Picture,
-    options: argparse.Namespace,
-) -> Report:
-    question = subject.question(options)
+def _of_system(subject: Subject, scenarios: list[Scenario], picture: Picture) -> Report:
+    options, question = subject.options, subject.question
     if scenarios:
-        system = subject.system(question)
+        system = subject.system()
 
         def ask(name: str) -> Any:
             return _under(scenarios, system, getattr(system, name), subject.limits)
 
-        values = cells(ask(quantity(options)), ask, options)
+        values = cells(ask(options.quantity), ask, options)
         rows = [[name, value] for (name, _), value in zip(scenarios, values, strict=True)]
-        return Report(ResultTable(["scenario", quantity(options)], rows))
+        return Report(ResultTable(["scenario", options.quantity], rows))
     if picture:
-        system = subject.system(question)
+        system = subject.system()
         with ignoring_underflow():
             picture.draw("curve", system, unreliability=options.unreliability)
     states = (WORKS, FAILS) if options.json else (FAILS if options.unreliability else WORKS,)
-    answers = Answers.of_system(system) if picture else subject.answers(question, states)
+    answers = Answers.of_system(system) if picture else subject.answers(states)
     if options.json:
         return Report([], question.record() | answers._asdict())
     return Report([repr(answers.asked(options))])
@@ -80,7 +74,7 @@ def _of_system(
 
 def _under_hidden_state(subject: Subject, options: argparse.Namespace) -> Report:
     refuse_options(options, ["plot", "logarithm"], "under hidden state")
-    question = subject.question(options)
+    question = subject.question
     value = (unreliability if options.unreliability else reliability)(
         subject.graph,
         *question.pair("hidden state"),
@@ -88,16 +82,13 @@ def _under_hidden_state(subject: Subject, options: argparse.Namespace) -> Report
         node_probability=subject.node_probability,
         **subject.limits.left(),
     )
-    return Report([repr(value)], question.record() | {quantity(options): value})
+    return Report([repr(value)], question.record() | {options.quantity: value})
 
 
 def _of_pairs(
-    subject: Subject,
-    pairs: list[tuple[Any, Any]],
-    scenarios: list[Scenario] | None,
-    picture: Picture,
-    options: argparse.Namespace,
+    subject: Subject, pairs: list[tuple[Any, Any]], scenarios: list[Scenario], picture: Picture
 ) -> Report:
+    options = subject.options
     sources, targets = (list(dict.fromkeys(ends)) for ends in zip(*pairs, strict=True))
     network = subject.network(sources, targets)
 
@@ -113,14 +104,14 @@ def _of_pairs(
         with clock("pairs"):
             return of_rows(name, None)
 
-    values = cells(ask(quantity(options)), ask, options)
+    values = cells(ask(options.quantity), ask, options)
     if picture:
         sides = ["reliability", "unreliability"][:: -1 if options.unreliability else 1]
         with ignoring_underflow():
             reached = dict(zip(targets, map(as_probability, *map(ask, sides)), strict=True))
         marks = {"source": sources[0], "unreliability": options.unreliability}
         picture.draw("reach", subject.graph, reached, **marks)
-    columns = ["scenario"] * bool(scenarios) + ["source", "target", quantity(options)]
+    columns = ["scenario"] * bool(scenarios) + ["source", "target", options.quantity]
     labels = [(name, *pair) for name, _ in scenarios for pair in pairs] if scenarios else pairs
     rows = [[*label, value] for label, value in zip(labels, values, strict=True)]
     return Report(ResultTable(columns, rows))

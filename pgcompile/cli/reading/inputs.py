@@ -9,12 +9,7 @@ from enum import Enum
 from importlib import import_module
 from typing import Any
 
-from pgcompile._base.text import (
-    CIRCUIT_LIMIT,
-    COMPRESSION_BY_SUFFIX,
-    compression_of,
-    drain,
-)
+from pgcompile._base.text import CIRCUIT_LIMIT, COMPRESSION_BY_SUFFIX, compression_of, drain
 from pgcompile.circuit.io.archive import MAGIC
 
 # Comments may come before a header, and this much of them is looked through.
@@ -66,11 +61,7 @@ class Input:
             return Kind.FORMULA
         if _NNF.match(head):
             return Kind.NNF
-        named = {
-            ".cnf": Kind.FORMULA,
-            ".dimacs": Kind.FORMULA,
-            ".nnf": Kind.NNF,
-        }
+        named = {".cnf": Kind.FORMULA, ".dimacs": Kind.FORMULA, ".nnf": Kind.NNF}
         return named.get(suffix(self._path), Kind.GRAPH)
 
     def _head(self) -> bytes:

@@ -1,7 +1,6 @@
 """What a command asks about: a graph, a saved network or a saved system, behind one interface."""
 
 import argparse
-from abc import ABC, abstractmethod
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -22,10 +21,10 @@ from pgcompile.formula.formula import Formula
 from pgcompile.logic.expression import literal_weights
 from pgcompile.network.compile import compile_graph, compile_system
 from pgcompile.network.encode.encoding import encode_terminals, reweighted
-from pgcompile.network.graph.graph import Graph
 from pgcompile.network.graph.snapshot import Snapshot, take_snapshot
 from pgcompile.network.network import Network
 from pgcompile.network.once import stream
+from pgcompile.network.saved import load
 from pgcompile.system.compiled import components_of, current_weights
 from pgcompile.system.evaluate.questions import LEAST_NORMAL
 from pgcompile.system.inputs.components import Components, Group, Node
@@ -53,49 +52,63 @@ class Connection(NamedTuple):
         return self._asdict() if self.sources else {}
 
 
-class Subject(ABC):
-    """The nodes that a question may name, and the circuits that answer it."""
+class Subject:
+    """A graph, the question that the options ask about it, and the circuits that answer that."""
 
+    # Each edge has its probability as `p`, and `node_probability` is as `compile_graph` takes it.
+    graph: nx.Graph
+    node_probability: Any
     sources: LabelFinder
     targets: LabelFinder
-    # As `compile_graph` takes it, for `graph`.
-    node_probability: Any = None
 
-    def __init__(self, name: str, limits: Limits) -> None:
-        self.name, self.limits = name, limits
-
-    @property
-    @abstractmethod
-    def graph(self) -> nx.Graph:
-        """The graph, with each edge's probability as `p`."""
-
-    @property
-    @abstractmethod
-    def components(self) -> Components: ...
-
-    @abstractmethod
-    def network(self, sources: list[Any], targets: list[Any]) -> Network:
-        """A network that answers for at least these sources and targets."""
-
-    @abstractmethod
-    def system(self, question: Connection, *, reused: bool = True) -> System: ...
-
-    @abstractmethod
-    def own_question(self) -> Connection | None:
-        """The question that the file itself states."""
+    def __init__(self, name: str, options: argparse.Namespace, limits: Limits) -> None:
+        self.name, self.options, self.limits = name, options, limits
 
     @cached_property
     def snapshot(self) -> Snapshot:
         return take_snapshot(self.graph, "p", self.node_probability)
 
-    def formula(self, question: Connection) -> Formula:
-        return encode_terminals(self.snapshot.graph, *self._numbered(question))
+    @property
+    def components(self) -> Components:
+        return self.snapshot.components
 
-    def answers(self, question: Connection, states: tuple[int, ...]) -> Answers:
+    def network(self, sources: list[Any], targets: list[Any]) -> Network:
+        """A network that answers for at least these sources and targets."""
+        settings = self.limits.left() | {"node_probability": self.node_probability}
+        return compile_graph(self.graph, sources, targets, **settings)
+
+    def system(self, *, reused: bool = True) -> System:
+        with Budget(**self.limits.left()) as budget:
+            return compile_system(self.snapshot, *self._numbered(), budget, reused=reused)
+
+    def formula(self) -> Formula:
+        return encode_terminals(self.snapshot.graph, *self._numbered())
+
+    def answers(self, states: tuple[int, ...]) -> Answers:
         """For a question that is asked only once. Only the logarithms of `states` must be right."""
-        return Answers.of_system(self.system(question, reused=False))
+        ends, graph = self._numbered(), self.snapshot.graph
+        with Budget(**self.limits.left()) as budget:
+            weights = stream(graph, *ends, budget)
+            # A zero is a true one if it stays with every component in that state that can be.
+            if not any(
+                stream(replace(graph, weights=at_extreme(graph.weights, at)), *ends, budget)[at]
+                for at in states
+                if weights[at] < LEAST_NORMAL
+            ):
+                return Answers.of_weights(*weights)
+        # Only a circuit can give the logarithm of what no float holds.
+        return Answers.of_system(self.system(reused=False))
 
-    def question(self, options: argparse.Namespace) -> Connection:
+    def own_question(self) -> Connection | None:
+        """The question that the file itself states."""
+        terminals = self.graph.graph.get("terminals")
+        if not isinstance(terminals, list) or not terminals:
+            return None
+        return connecting(self.targets.find_all(list(map(str, terminals)), "terminal"))
+
+    @cached_property
+    def question(self) -> Connection:
+        options = self.options
         if options.source is not None:
             refuse_options(options, QUESTION_OPTIONS[2:], "beside SOURCE and TARGET")
             source = self.sources.find(options.source, "source")
@@ -129,78 +142,39 @@ class Subject(ABC):
             raise UsageError("--terminals needs two different nodes, or --supplied-by NODE")
         return terminals
 
-    def _numbered(self, question: Connection) -> tuple[list[int], list[int]]:
-        sources, terminals = ([self.snapshot.numbers[node] for node in nodes] for nodes in question)
-        return sources, terminals
+    def _numbered(self) -> tuple[list[int], list[int]]:
+        sources, terminals = self.question
+        numbers = self.snapshot.numbers
+        return [numbers[node] for node in sources], [numbers[node] for node in terminals]
 
 
 def connecting(terminals: list[Any]) -> Connection:
     return Connection(terminals[:1], terminals[1:] or terminals)
 
 
-def _at_extreme(graph: Graph, state: int) -> Graph:
-    return replace(graph, weights=at_extreme(graph.weights, state))
-
-
 class GraphFile(Subject):
     def __init__(self, given: Input, options: argparse.Namespace, limits: Limits) -> None:
-        super().__init__(given.name, limits)
-        self._graph, self.node_probability = read_weighted_graph(given, options)
-        self.sources = self.targets = LabelFinder(self._graph, "a node of the graph")
-
-    @property
-    def graph(self) -> nx.Graph:
-        return self._graph
-
-    @property
-    def components(self) -> Components:
-        return self.snapshot.components
-
-    def network(self, sources: list[Any], targets: list[Any]) -> Network:
-        failing = self.node_probability
-        return compile_graph(
-            self.graph, sources, targets, node_probability=failing, **self.limits.left()
-        )
-
-    def system(self, question: Connection, *, reused: bool = True) -> System:
-        with Budget(**self.limits.left()) as budget:
-            return compile_system(self.snapshot, *self._numbered(question), budget, reused=reused)
-
-    def answers(self, question: Connection, states: tuple[int, ...]) -> Answers:
-        graph, ends = self.snapshot.graph, self._numbered(question)
-        with Budget(**self.limits.left()) as budget:
-            weights = stream(graph, *ends, budget)
-            # A zero is a true one if it stays with every component in that state that can be.
-            underflowed = any(
-                stream(_at_extreme(graph, state), *ends, budget)[state]
-                for state in states
-                if weights[state] < LEAST_NORMAL
-            )
-        # Only a circuit can give the logarithm of what no float holds.
-        return super().answers(question, states) if underflowed else Answers.of_weights(*weights)
-
-    def own_question(self) -> Connection | None:
-        terminals = self.graph.graph.get("terminals")
-        if not isinstance(terminals, list) or not terminals:
-            return None
-        return connecting(self.targets.find_all(list(map(str, terminals)), "terminal"))
+        super().__init__(given.name, options, limits)
+        self.graph, self.node_probability = read_weighted_graph(given, options)
+        self.sources = self.targets = LabelFinder(self.graph, "a node of the graph")
 
 
 class Saved(Subject):
-    """A saved file keeps the edges and their probabilities, and no coordinates."""
+    """A saved network. It keeps the edges and their probabilities, and no coordinates."""
 
-    def __init__(
-        self, name: str, compiled: Any, options: argparse.Namespace, limits: Limits
-    ) -> None:
-        super().__init__(name, limits)
+    def __init__(self, name: str, found: Any, options: argparse.Namespace, limits: Limits) -> None:
+        super().__init__(name, options, limits)
+        known = f"that {name} was compiled for"
+        self.sources = LabelFinder(getattr(found, "sources", ()), f"a source {known}")
+        self.targets = LabelFinder(getattr(found, "targets", ()), f"a target {known}")
         # Tables of pairs and scenarios have an encoding too.
         unused = [name for name in READ_OPTIONS.values() if name != "encoding"]
         unused += ["node_probability", "node_failure", "state", "prior"]
         refuse_options(options, unused, "for a saved file")
-        self.compiled = compiled
+        self.compiled = found
         if (common := common_probability(options)) is not None:
             edges = self.components.names[: self.components.edge_count or None]
-            self.compiled = compiled.with_probabilities(dict.fromkeys(edges, common))
+            self.compiled = found.with_probabilities(dict.fromkeys(edges, common))
         self.node_probability = {
             name.label: chance for name, chance in self._probabilities() if isinstance(name, Node)
         } or None
@@ -212,11 +186,9 @@ class Saved(Subject):
     @cached_property
     def graph(self) -> nx.Graph:
         edges = self._probabilities()[: self.components.edge_count]
-        keyed = any(len(edge) == 3 for edge, _ in edges)
-        kinds = (
-            (nx.DiGraph, nx.MultiDiGraph) if self.components.directed else (nx.Graph, nx.MultiGraph)
-        )
-        graph = kinds[keyed]()
+        graph = nx.MultiDiGraph() if any(len(edge) == 3 for edge, _ in edges) else nx.DiGraph()
+        if not self.components.directed:
+            graph = graph.to_undirected()
         # With the nodes in this order, `graph.edges` repeats the order of the components.
         graph.add_nodes_from(edge[0] for edge, _ in edges)
         graph.add_edges_from((*edge, {"p": chance}) for edge, chance in edges)
@@ -227,33 +199,26 @@ class Saved(Subject):
         sides = self.compiled.probabilities.tolist(), self.compiled.failures.tolist()
         return list(zip(self.components.names, map(as_probability, *sides), strict=True))
 
-    def check_no_groups(self) -> None:
-        if any(isinstance(name, Group) for name in self.components.names):
-            raise InvalidInput(
-                f"{self.name} has shared-risk groups, and does not keep which edges are in them"
-            )
-
-
-class SavedNetwork(Saved):
-    def __init__(self, name: str, network: Network, *rest: Any) -> None:
-        super().__init__(name, network, *rest)
-        self.sources = LabelFinder(network.sources, f"a source that {name} was compiled for")
-        self.targets = LabelFinder(network.targets, f"a target that {name} was compiled for")
-
     def network(self, sources: list[Any], targets: list[Any]) -> Network:
         return self.compiled
 
-    def system(self, question: Connection, *, reused: bool = True) -> System:
-        if not question.is_pair():
+    def system(self, *, reused: bool = True) -> System:
+        if not self.question.is_pair():
             raise InvalidInput(
                 f"{self.name} was compiled for pairs: ask this of the graph file, or compile that "
                 "with the same terminals"
             )
-        return self.compiled.between(*question.sources, *question.terminals)
+        return self.compiled.between(*self.question.sources, *self.question.terminals)
 
-    def formula(self, question: Connection) -> Formula:
-        self.check_no_groups()
-        return super().formula(question)
+    def formula(self) -> Formula:
+        if any(isinstance(name, Group) for name in self.components.names):
+            raise InvalidInput(
+                f"{self.name} has shared-risk groups, and does not keep which edges are in them"
+            )
+        return super().formula()
+
+    def answers(self, states: tuple[int, ...]) -> Answers:
+        return Answers.of_system(self.system())
 
     def own_question(self) -> Connection | None:
         question = Connection(self.sources.all, self.targets.all)
@@ -261,25 +226,21 @@ class SavedNetwork(Saved):
 
 
 class SavedSystem(Saved):
-    sources = targets = LabelFinder((), "")
+    """It holds one question, and does not know its nodes."""
 
-    def question(self, options: argparse.Namespace) -> Connection:
-        refuse_options(options, QUESTION_OPTIONS, f"for {self.name}, which holds one question")
-        return self.own_question()
+    question = Connection([], [])
 
-    def own_question(self) -> Connection:
-        return Connection([], [])
+    def __init__(self, name: str, found: Any, options: argparse.Namespace, limits: Limits) -> None:
+        super().__init__(name, found, options, limits)
+        refuse_options(options, QUESTION_OPTIONS, f"for {name}, which holds one question")
 
-    def system(self, question: Connection, *, reused: bool = True) -> System:
+    def system(self, *, reused: bool = True) -> System:
         return self.compiled
 
-    def network(self, sources: list[Any], targets: list[Any]) -> Network:
-        raise needs_nodes(self.name)
-
-    def formula(self, question: Connection) -> Formula:
+    def formula(self) -> Formula:
         formula = contents_of(self.compiled.circuit).formula
         if formula is None or outcomes_of(self.compiled).counts != (1, 1):
-            raise needs_nodes(self.name)
+            raise _needs_nodes(self.name)
         if formula.distributions:
             return reweighted(formula, current_weights(self.compiled))
         weights = literal_weights(current_weights(self.compiled))
@@ -288,7 +249,7 @@ class SavedSystem(Saved):
         )
 
 
-def needs_nodes(name: str) -> InvalidInput:
+def _needs_nodes(name: str) -> InvalidInput:
     return InvalidInput(
         f"{name} holds one compiled question, without its nodes: this needs the graph file, or a "
         "network compiled for pairs"
@@ -299,24 +260,18 @@ def open_subject(options: argparse.Namespace, limits: Limits, *, nodes: bool = F
     """The subject in the command's FILE. With `nodes`, it must be one that knows its nodes."""
     given = Input(options.file)
     kind = given.kind(options)
-    loaded = None
-    if kind is Kind.SAVED:
-        from pgcompile.network.saved import load
-
-        loaded = load(given.file())
+    loaded = load(given.file()) if kind is Kind.SAVED else None
     if kind is not Kind.GRAPH and not isinstance(loaded, Network | System):
         holds = "the circuit of a formula" if kind is Kind.SAVED else kind.value
         raise InvalidInput(f"{given.name} is {holds}, not a graph: use `pgcompile count`")
     if nodes and isinstance(loaded, System):
-        raise needs_nodes(given.name)
+        raise _needs_nodes(given.name)
     return subject_of(given, loaded, options, limits)
 
 
-def subject_of(
-    given: Input, loaded: Network | System | None, options: argparse.Namespace, limits: Limits
-) -> Subject:
+def subject_of(given: Input, loaded: Any, options: argparse.Namespace, limits: Limits) -> Subject:
+    """`loaded` is the network or the system in a saved file, and None for a graph file."""
     if loaded is None:
         return GraphFile(given, options, limits)
-    if isinstance(loaded, Network):
-        return SavedNetwork(given.name, loaded, options, limits)
-    return SavedSystem(given.name, loaded, options, limits)
+    kind = Saved if isinstance(loaded, Network) else SavedSystem
+    return kind(given.name, loaded, options, limits)

@@ -7,9 +7,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from pgcompile._base.text import decode, quoted, read_content
-from pgcompile.cli.reading.components import ComponentFinder
 from pgcompile.cli.reading.inputs import Input
-from pgcompile.cli.reading.labels import LabelFinder
+from pgcompile.cli.reading.labels import ComponentFinder, LabelFinder
 from pgcompile.errors import FormatError, InvalidInput
 from pgcompile.network.files.cells import read_cells
 from pgcompile.network.files.names import end_columns, squeezed, warn_of_twins
