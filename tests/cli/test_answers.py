@@ -157,7 +157,7 @@ def test_weak_links_keep_the_names_that_the_table_gives_them(shell):
 
 
 def test_a_tiny_risk_keeps_its_digits(shell):
-    shell.write("twin.pg", "UNDIRECTED\n" + f"s t {1 - 2**-30!r}\n" * 2)
+    shell.write("twin.pg", "UNDIRECTED\n" + f"s t {1 - 2**-30:.30f}\n" * 2)
     assert shell.number("reliability twin.pg s t --unreliability") == 2**-60
 
 
