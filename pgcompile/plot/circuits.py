@@ -70,9 +70,8 @@ def circuit(
     left = min(gate.x - gate.width / 2 for gate in gates) - 1
     right = max(gate.x + gate.width / 2 for gate in gates) + 1
     # Flat wires would pass behind the gates beside their own.
-    inches = INCHES_A_LETTER * np.array(
-        [right - left, max(LAYER * len(layers), (right - left) / 2)]
-    )
+    depth = max(LAYER * len(layers), (right - left) / 2)
+    inches = INCHES_A_LETTER * np.array([right - left, depth])
     width, height = (inches * min(1, 16 / inches.max())).clip(1.5)
     ax = axes(ax, (width, height))
     ax.set(xlim=(left, right), ylim=(len(layers) - 0.5, -0.5))
@@ -104,7 +103,6 @@ def _drawn_circuit(subject: Any, names: Any) -> tuple[Nodes, int, Callable[[int]
         )
     if not isinstance(names, Mapping | None):
         raise WrongType(f"names must map variables to text, not be a {type(names).__name__}")
-
     contents = contents_of(subject)
 
     def literal_text(leaf: int) -> str:
@@ -174,10 +172,10 @@ def _layers(gates: list[_Gate]) -> list[list[_Gate]]:
         below: dict[_Gate, _Gate] = {}
         for gate in layers[-1]:
             for index, each in enumerate(gate.inputs):
-                bend = _Gate("bend", inputs=[each], depth=len(layers))
-                gate.inputs[index] = below.setdefault(
-                    each, bend if each.depth > len(layers) else each
-                )
+                if each not in below:
+                    passes = each.depth > len(layers)
+                    below[each] = _Gate("bend", "", [each], depth=len(layers)) if passes else each
+                gate.inputs[index] = below[each]
                 below[each].outputs.append(gate)
         if not below:
             return layers

@@ -91,7 +91,10 @@ def curve(
         risks = own if p is None else _points(p)[0][:, FAILS]
         log = bool(is_near_one(risks).any() and (p is None or risks.max() < 0.11))
     if p is None:
-        p = _points_near_one(own) if log else USUAL_POINTS
+        # Logarithmic axes go down to a tenth of the system's least chance of failing.
+        least = max(own[own > 0].min(initial=1.0) / 10, 1e-300)
+        near_one = failing(np.geomspace(1, least, 97)) if least < NEAR_ONE else POINTS_NEAR_ONE
+        p = near_one if log else USUAL_POINTS
     points, order = _points(p)
     if isinstance(subject, Mapping):
         evaluate = partial(_band, [subject[p[at]] for at in order])
@@ -115,12 +118,6 @@ def curve(
     ax.set_axisbelow(True)
     ax.spines[["top", "right"]].set_visible(False)
     return ax
-
-
-def _points_near_one(own: Floats) -> Any:
-    """They go down to a tenth of the least of a system's `own` chances of failing."""
-    least = max(own[own > 0].min(initial=1.0) / 10, 1e-300)
-    return failing(np.geomspace(1, least, 97)) if least < NEAR_ONE else POINTS_NEAR_ONE
 
 
 def _points(p: Any) -> tuple[Floats, list[int]]:
@@ -150,20 +147,19 @@ def _evaluated(subject: Any, points: Floats, options: dict[str, Any], fails: boo
 
 
 def _band(results: Sequence[Any], complement: bool) -> _Curve:
-    rows, kinds = zip(*map(_range, results), strict=True)
+    rows, kinds = [], set()
+    for each in results:
+        if isinstance(each, Estimate):
+            rows.append((each.estimate, *each.interval))
+            kinds.add(f"{100 * each.confidence:g}% interval")
+        elif isinstance(each, Bounds):
+            rows.append((each.estimate, each.lower, each.upper))
+            kinds.add("bounds" if each.strict else UNPROVED)
+        else:
+            calls = "reliability_bounds or estimate_reliability"
+            raise WrongType(f"expected a result of {calls}, not {each!r}")
     middle, lower, upper = 1 - np.array(rows).T if complement else np.array(rows).T
-    return _Curve(middle, (lower, upper), kinds[0] if len(set(kinds)) == 1 else UNPROVED)
-
-
-def _range(result: Any) -> tuple[tuple[float, float, float], str]:
-    """The estimate and the two ends, and what the ends promise."""
-    if isinstance(result, Estimate):
-        return (result.estimate, *result.interval), f"{100 * result.confidence:g}% interval"
-    if not isinstance(result, Bounds):
-        raise WrongType(
-            f"expected a result of reliability_bounds or estimate_reliability, not {result!r}"
-        )
-    return (result.estimate, result.lower, result.upper), "bounds" if result.strict else UNPROVED
+    return _Curve(middle, (lower, upper), kinds.pop() if len(kinds) == 1 else UNPROVED)
 
 
 def _draw(ax: Axes, x: Floats, found: _Curve, label: str | None) -> None:

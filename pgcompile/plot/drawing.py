@@ -16,6 +16,7 @@ from pgcompile.errors import WrongType
 from pgcompile.network.graph.edges import check_node
 from pgcompile.plot.labels import Label, write_labels
 from pgcompile.plot.positions import positions
+from pgcompile.plot.scales import Scale
 from pgcompile.plot.stress import Points
 from pgcompile.plot.style import GREY, INK, axes, size_in_points, text_of
 from pgcompile.system.inputs.components import EdgeIndex
@@ -41,24 +42,29 @@ class Drawing:
         self._labels = _chosen_labels(graph, labels)
         self._number = {node: index for index, node in enumerate(graph)}
         self._marked: list[Hashable] = []
-        placed = positions(graph, pos)
-        self._aspect = placed.aspect
+        points, self._aspect, guessed = positions(graph, pos)
         # Shapes are worked out in the proportions of the picture.
-        self._points = placed.points.real + 1j * placed.aspect * placed.points.imag
+        self._points = points.real + 1j * self._aspect * points.imag
         ends = [(self._number[u], self._number[v]) for u, v in graph.edges()]
         self._ends = np.array(ends, np.int64).reshape(-1, 2)
         self._shapes, self._bent = _shapes(self._points, self._ends)
         self._box = _box(np.append(self._points, self._shapes))
         self.ax = axes(ax, _figure_size(self._box[1] - self._box[0], len(graph)))
-        self._frame(placed.guessed)
+        self.ax.set_axis_off()
+        self.ax.set_aspect(self._aspect)
+        self.ax.update_datalim(self._data(self._box))
+        self.ax.margins(0)
+        if guessed:
+            note = f"nodes placed without coordinates: {guessed:,}"
+            self.ax.text(0, 0, note, transform=self.ax.transAxes, size=7, color=INK, va="top")
         # The space that a node has, in points, sets every size.
         space = np.sqrt(np.prod(size_in_points(self.ax)) / max(len(graph), len(ends) / 2, 1))
         self.line = float(np.clip(space / 22, 0.7, 1.8))
         self.dot = float(np.clip(space / 7, 1.0, 9.0))
         self._rim = self.dot / 15 if self.dot > 2 else 0
 
-    def edges(self, colours: Any = GREY, emphasis: Floats | None = None) -> None:
-        """Edges with more emphasis are wider, and lie on top."""
+    def graph(self, colours: Any = GREY, emphasis: Floats | None = None) -> None:
+        """The edges, and a dot for each node. Edges with more emphasis are wider, and on top."""
         emphasis = np.zeros(len(self._shapes)) if emphasis is None else emphasis
         order = np.argsort(emphasis, kind="stable")
         colours = colours if isinstance(colours, str) else colours[order]
@@ -71,8 +77,6 @@ class Drawing:
             heads = self._dots(shapes[:, ARROW_AT], s=sizes, color=colours)
             heads.set(zorder=EDGES, gid="arrows", edgecolor=INK, linewidth=self._rim)
             heads.set_paths([Outline(_xy(ARROW * turn)) for turn in turns])
-
-    def nodes(self) -> None:
         if self.dot > 2:
             self._dots(self._points, s=(0.7 * self.dot) ** 2, color="#666666", linewidths=0)
         else:
@@ -80,8 +84,10 @@ class Drawing:
             alone = [self._number[node] for node in nx.isolates(self._graph)]
             self._dots(self._points[alone], s=2, color=GREY, linewidths=0)
 
-    def coloured_nodes(self, nodes: Sequence[Hashable], colours: Floats, emphasis: Floats) -> None:
-        order = np.argsort(emphasis, kind="stable")
+    def coloured_nodes(self, nodes: Sequence[Hashable], scale: Scale, values: Floats) -> None:
+        if not nodes:
+            return
+        colours, order = scale.colours(values), np.argsort(scale.emphasis(values), kind="stable")
         points = self._points[[self._number[node] for node in nodes]][order]
         dots = self._dots(points, s=(2 + 1.1 * self.dot) ** 2, c=colours[order], gid="nodes")
         dots.set(edgecolor=INK, linewidth=self._rim)
@@ -127,15 +133,6 @@ class Drawing:
         radius = 7 + self.dot / 2 if node in self._marked else 2 + 0.6 * self.dot
         in_points = point * min(width / size.real, height / size.imag)
         return Label(text, self._data(point), in_points, radius, leaving, optional)
-
-    def _frame(self, guessed: int) -> None:
-        self.ax.set_axis_off()
-        self.ax.set_aspect(self._aspect)
-        self.ax.update_datalim(self._data(self._box))
-        self.ax.margins(0)
-        if guessed:
-            note = f"nodes placed without coordinates: {guessed:,}"
-            self.ax.text(0, 0, note, transform=self.ax.transAxes, size=7, color=INK, va="top")
 
     def _numbers(self, edges: Iterable[Any]) -> Offsets:
         find = EdgeIndex(list(self._graph.edges), self._graph.is_directed()).find

@@ -1,6 +1,8 @@
 """Pictures of a network: by importance, by reliability from a source, and with paths."""
 
 from collections.abc import Mapping
+from decimal import Decimal
+from numbers import Real
 from typing import Any
 
 import networkx as nx
@@ -13,22 +15,11 @@ from pgcompile._base.display import chance
 from pgcompile.errors import InvalidInput, WrongType
 from pgcompile.network.graph.edges import check_graph, check_node
 from pgcompile.network.graph.snapshot import Groups, group_members
-from pgcompile.paths.path import Path, path_reliability
+from pgcompile.paths.path import path_reliability
 from pgcompile.plot.drawing import Drawing
-from pgcompile.plot.scales import (
-    Scale,
-    as_floats,
-    failure_scale,
-    reliability_scale,
-    scale_of,
-)
+from pgcompile.plot.scales import Scale, failure_scale, reliability_scale
 from pgcompile.plot.style import PALETTE, SKY, add_legend, legend_text, text_of
-from pgcompile.system.analyses.importance import (
-    COMPLEMENTS,
-    MEASURES,
-    Importance,
-    readable_measures,
-)
+from pgcompile.system.analyses import importance as measures
 from pgcompile.system.inputs.amounts import as_array
 from pgcompile.system.inputs.components import Edge, EdgeIndex, Group, Node
 from pgcompile.system.inputs.weights import weights_of
@@ -36,6 +27,8 @@ from pgcompile.system.inputs.weights import weights_of
 # A large graph has labels at this many of its weakest places.
 NOTABLE = 5
 GROUPS_SHOWN = 6
+# On a logarithmic scale of importance, smaller values share the last colour.
+DECADES = 8
 TITLES = {
     "birnbaum": "Birnbaum importance",
     "reliability_without": "reliability without it",
@@ -103,23 +96,21 @@ def importance(
     measure = _measure(importance, by)
     if measure:
         importance = dict(zip(importance.components, getattr(importance, measure), strict=True))
-    on_edges, on_others = _by_component(G, importance)
-    nodes, on_nodes = on_others[Node]
-    names, on_groups = on_others[Group]
+    on_edges, of_nodes, of_groups = _by_component(G, importance)
+    nodes, on_nodes = list(of_nodes), _numbers(of_nodes, "node")
+    names, on_groups = list(of_groups), _numbers(of_groups, "group")
     members = _members(G, groups, names)
     title = TITLES.get(measure, measure.replace("_", " ")) or "importance"
     values = np.append(on_edges, on_nodes)
     spanned = np.append(values, on_groups)
-    if measure in COMPLEMENTS.values():
+    if measure in measures.COMPLEMENTS.values():
         scale = failure_scale(spanned, title, log=log, cmap=cmap)
     else:
-        low_is_dark = measure in COMPLEMENTS
-        scale = scale_of(spanned, title, low_is_dark=low_is_dark, log=bool(log), cmap=cmap)
+        dark = measure in measures.COMPLEMENTS
+        scale = Scale(spanned, title, cmap, log=bool(log), low_is_dark=dark, decades=DECADES)
     drawing = _drawing(G, source, target, path, pos, labels, ax)
-    drawing.edges(scale.colours(on_edges), scale.emphasis(on_edges))
-    drawing.nodes()
-    if nodes:
-        drawing.coloured_nodes(nodes, scale.colours(on_nodes), scale.emphasis(on_nodes))
+    drawing.graph(scale.colours(on_edges), scale.emphasis(on_edges))
+    drawing.coloured_nodes(nodes, scale, on_nodes)
     if names:
         _draw_groups(drawing, scale, names, on_groups, members)
     scale.add_bar(drawing.ax)
@@ -181,10 +172,8 @@ def reach(
         works, fails, others, unreliability=unreliability, log=log, cmap=cmap
     )
     drawing = _drawing(G, source, None, path, pos, labels, ax)
-    drawing.edges()
-    drawing.nodes()
-    if nodes:
-        drawing.coloured_nodes(nodes, scale.colours(values), scale.emphasis(values))
+    drawing.graph()
+    drawing.coloured_nodes(nodes, scale, values)
     scale.add_bar(drawing.ax)
     return drawing.finish(nodes[at] for at in _darkest(scale.emphasis(values)))
 
@@ -215,8 +204,7 @@ def path(
     """
     check_graph(G)
     drawing = _drawing(G, None, None, path, pos, labels, ax)
-    drawing.edges("#8C8C8C")
-    drawing.nodes()
+    drawing.graph("#8C8C8C")
     return drawing.finish()
 
 
@@ -225,14 +213,19 @@ def _drawing(
 ) -> Drawing:
     """A drawing with the paths and the marks on it."""
     marks = [(source, SOURCE, "source"), (target, TARGET, "target")]
+    marks = [mark for mark in marks if mark[0] is not None]
     for node, _, role in marks:
-        if node is not None:
-            check_node(graph, node, role)
-    paths = _paths(graph, path)
+        check_node(graph, node, role)
+    if isinstance(path, Mapping):
+        given: Any = [(legend_text(name), route) for name, route in path.items()]
+    else:
+        given = [] if path is None else [(None, path)]
+    if len(given) > len(PATH_COLOURS):
+        raise InvalidInput(f"a picture tells {len(PATH_COLOURS)} paths apart, not {len(given)}")
+    paths = [(name, path_reliability(graph, route, probability=1.0)) for name, route in given]
     drawing = Drawing(graph, pos, labels, ax)
     for node, marker, _ in marks:
-        if node is not None:
-            drawing.mark(node, marker)
+        drawing.mark(node, marker)
     for index, (name, route) in enumerate(paths):
         # Each is narrower than the last, so that all show where they share an edge.
         width = (6 + drawing.line) * (1 + 0.3 * (len(paths) - 1)) * (1 - index / len(paths))
@@ -244,32 +237,19 @@ def _drawing(
     return drawing
 
 
-def _paths(graph: nx.Graph, path: Any) -> list[tuple[str | None, Path]]:
-    if not isinstance(path, Mapping):
-        return [] if path is None else [(None, path_reliability(graph, path, probability=1.0))]
-    if len(path) > len(PATH_COLOURS):
-        raise InvalidInput(f"a picture tells {len(PATH_COLOURS)} paths apart, not {len(path)}")
-    return [
-        (legend_text(name), path_reliability(graph, route, probability=1.0))
-        for name, route in path.items()
-    ]
-
-
 def _measure(importance: Any, by: str | None) -> str:
     """The name of the measure to show, which is empty for plain numbers."""
-    if not isinstance(importance, Importance):
+    if not isinstance(importance, measures.Importance):
         if by is not None:
             raise InvalidInput("by= picks a measure of System.importance(), not of plain numbers")
         return ""
-    measure = "birnbaum" if by is None else checked_choice(by, "by", MEASURES)
-    is_readable = measure in readable_measures(importance)
-    return measure if is_readable else COMPLEMENTS.get(measure, measure)
+    measure = "birnbaum" if by is None else checked_choice(by, "by", measures.MEASURES)
+    is_readable = measure in measures.readable_measures(importance)
+    return measure if is_readable else measures.COMPLEMENTS.get(measure, measure)
 
 
-def _by_component(
-    graph: nx.Graph, given: Any
-) -> tuple[Floats, dict[Any, tuple[list[Any], Floats]]]:
-    """The value of each edge, and for Node and for Group the names that have one, and theirs."""
+def _by_component(graph: nx.Graph, given: Any) -> tuple[Floats, dict[Any, Any], dict[Any, Any]]:
+    """The value of each edge, and the values of nodes and of groups by their names."""
     edges = list(graph.edges)
     on_edges: list[Any] = [np.nan] * len(edges)
     on_nodes, on_groups = {}, {}
@@ -291,14 +271,14 @@ def _by_component(
             f"importance must be the result of System.importance(), a mapping from components, or "
             f"one number for each of the {len(edges):,} edges, not {found}"
         )
-    others = {Node: _named_values(on_nodes, "node"), Group: _named_values(on_groups, "group")}
-    return as_floats(on_edges, lambda at: f"the importance of edge {edges[at]!r}"), others
+    return _numbers(dict(zip(edges, on_edges, strict=True)), "edge"), on_nodes, on_groups
 
 
-def _named_values(given: dict[Any, Any], kind: str) -> tuple[list[Any], Floats]:
-    names = list(given)
-    values = as_floats(list(given.values()), lambda at: f"the importance of {kind} {names[at]!r}")
-    return names, values
+def _numbers(given: dict[Any, Any], kind: str) -> Floats:
+    for name, value in given.items():
+        if not isinstance(value, Real | Decimal | np.bool_):
+            raise WrongType(f"the importance of {kind} {name!r} must be one number, not {value!r}")
+    return np.array(list(given.values()), np.float64)
 
 
 def _members(graph: nx.Graph, groups: Groups | None, names: list[Any]) -> list[list[Edge]]:

@@ -3,8 +3,7 @@
 import math
 import re
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -23,8 +22,7 @@ NOWHERE = complex(math.nan, math.nan)
 GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 
-@dataclass(frozen=True)
-class Positions:
+class Positions(NamedTuple):
     """A point x + iy for each node, in the graph's order."""
 
     points: Points

@@ -1,42 +1,50 @@
 """From numbers to colours. Darker always means that something needs more attention."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from decimal import Decimal
 from math import inf
-from numbers import Real
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize
+from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.ticker import StrMethodFormatter
 
 from pgcompile._base.arrays import Floats
 from pgcompile._base.display import NEAR_ONE, is_near_one
-from pgcompile.errors import InvalidInput, WrongType
+from pgcompile.errors import InvalidInput
 from pgcompile.plot.style import GREY
 
 # Magma changes evenly in lightness. Its palest end would not show on white.
 DARK_TO_LIGHT = ListedColormap(colormaps["magma"](np.linspace(0.03, 0.86, 256)))
-# On a logarithmic scale of importance, smaller values share the last colour.
-DECADES = 8
 # One minus a computed reliability has no correct digits below this.
 ROUNDING = 1e-15
 
 
-@dataclass(frozen=True)
 class Scale:
     """The colours for a set of values. NaN is grey, and infinity takes the last colour."""
 
-    norm: Normalize
-    cmap: Colormap
-    title: str
-    low_is_dark: bool
-    # The ends that some values lie beyond, in matplotlib's words.
-    extend: str
+    def __init__(
+        self, values: Floats, title: str, cmap: Any, *, log: bool, low_is_dark: bool, decades: float
+    ) -> None:
+        self.title, self.low_is_dark = title, low_is_dark
+        usable = values[np.isfinite(values) & (values > 0 if log else True)]
+        low, high = (float(usable.min()), float(usable.max())) if usable.size else (1.0, 1.0)
+        # Values that differ by rounding alone, or only after a run of nines, get one colour.
+        if high - low <= 1e-13 * abs(high) or 1 - NEAR_ONE < low <= high <= 1 + NEAR_ONE:
+            low, high = (high / 10, high) if log else (min(high, 0.0), max(high, 0.0) or 1.0)
+        low = max(low, high * 0.1**decades) if log else low
+        self.norm = LogNorm(low, high) if log else Normalize(low, high)
+        # The ends that some values lie beyond, in matplotlib's words.
+        beyond = int((values < low).any()) + 2 * int((values > high).any())
+        self.extend = ("neither", "min", "max", "both")[beyond]
+        if cmap is None:
+            cmap = DARK_TO_LIGHT if low_is_dark else DARK_TO_LIGHT.reversed()
+        try:
+            self.cmap = colormaps.get_cmap(cmap).with_extremes(bad=GREY)
+        except (TypeError, ValueError):
+            message = f"cmap must be a matplotlib colormap or a name, not {cmap!r}"
+            raise InvalidInput(message) from None
 
     def share(self, values: Floats) -> Floats:
         """How far along the scale each value is, from 0 to 1."""
@@ -64,27 +72,12 @@ class Scale:
             bar.formatter = StrMethodFormatter("{x:.12g}")
 
 
-def scale_of(
-    values: Floats, title: str, *, low_is_dark: bool, log: bool, cmap: Any, decades: float = DECADES
-) -> Scale:
-    usable = values[np.isfinite(values) & (values > 0 if log else True)]
-    low, high = (float(usable.min()), float(usable.max())) if usable.size else (1.0, 1.0)
-    # Values that differ by rounding alone, or only after a run of nines, get one colour.
-    if high - low <= 1e-13 * abs(high) or 1 - NEAR_ONE < low <= high <= 1 + NEAR_ONE:
-        low, high = (high / 10, high) if log else (min(high, 0.0), max(high, 0.0) or 1.0)
-    low = max(low, high * 0.1**decades) if log else low
-    norm = LogNorm(low, high) if log else Normalize(low, high)
-    beyond = int((values < low).any()) + 2 * int((values > high).any())
-    colours = _colormap(cmap, low_is_dark).with_extremes(bad=GREY)
-    return Scale(norm, colours, title, low_is_dark, ("neither", "min", "max", "both")[beyond])
-
-
 def failure_scale(values: Floats, title: str, *, log: bool | None, cmap: Any) -> Scale:
     """By default it is logarithmic for tiny chances that are a decade or more apart."""
     if log is None:
         risks = values[values > 0]
         log = bool(is_near_one(risks).any() and risks.max() >= 10 * risks.min())
-    return scale_of(values, title, low_is_dark=False, log=log, cmap=cmap, decades=inf)
+    return Scale(values, title, cmap, log=log, low_is_dark=False, decades=inf)
 
 
 def reliability_scale(
@@ -102,22 +95,5 @@ def reliability_scale(
         values = np.where(works == 0, np.nan, fails)
         return failure_scale(values[counted], "unreliability" + note, log=log, cmap=cmap), values
     values = np.where(works == 0, np.nan, works)
-    scale = scale_of(values[counted], "reliability" + note, low_is_dark=True, log=False, cmap=cmap)
-    return scale, values
-
-
-def as_floats(values: Any, describe: Callable[[int], str]) -> Floats:
-    """`describe` names the owner of a position, for an error."""
-    for position, value in enumerate(values):
-        if not isinstance(value, Real | Decimal | np.bool_):
-            raise WrongType(f"{describe(position)} must be one number, not {value!r}")
-    return np.array(values, np.float64)
-
-
-def _colormap(cmap: Any, low_is_dark: bool) -> Colormap:
-    if cmap is None:
-        return DARK_TO_LIGHT if low_is_dark else DARK_TO_LIGHT.reversed()
-    try:
-        return colormaps.get_cmap(cmap)
-    except (TypeError, ValueError):
-        raise InvalidInput(f"cmap must be a matplotlib colormap or a name, not {cmap!r}") from None
+    title = "reliability" + note
+    return Scale(values[counted], title, cmap, log=False, low_is_dark=True, decades=inf), values

@@ -34,9 +34,8 @@ def stress_layout(count: int, ends: Offsets) -> Points:
     if not count:
         return np.empty(0, complex)
     u, v = ends[ends[:, 0] != ends[:, 1]].T.astype(np.int32)
-    adjacency = sparse.csr_array(
-        (np.ones(2 * len(u), bool), (np.r_[u, v], np.r_[v, u])), (count,) * 2
-    )
+    arcs = np.r_[u, v], np.r_[v, u]
+    adjacency = sparse.csr_array((np.ones(2 * len(u), bool), arcs), (count, count))
     _, piece_of = connected_components(adjacency, directed=False)
     order = np.argsort(piece_of, kind="stable")
     adjacency, stops = adjacency[order][:, order], np.cumsum(np.bincount(piece_of)).tolist()
@@ -45,10 +44,8 @@ def stress_layout(count: int, ends: Offsets) -> Points:
     for start, stop in zip([0, *stops], stops, strict=False):
         # Small pieces repeat a few shapes many times.
         rows = adjacency.indptr[start : stop + 1]
-        shape = (
-            (rows - rows[0]).tobytes(),
-            (adjacency.indices[rows[0] : rows[-1]] - start).tobytes(),
-        )
+        columns = adjacency.indices[rows[0] : rows[-1]] - start
+        shape = (rows - rows[0]).tobytes(), columns.tobytes()
         if shape not in shapes:
             shapes[shape] = _piece_layout(adjacency[start:stop, start:stop])
         pieces.append(shapes[shape])

@@ -49,7 +49,7 @@ class Listing:
 
 def listing_of(graph: nx.Graph) -> Listing:
     """A copy of `graph`, with its edges in the order of `graph.edges`."""
-    labels = text_labels(graph)
+    labels = _text_labels(graph)
     listing = Listing(
         graph.is_directed(),
         [(labels[u], labels[v], dict(data)) for u, v, data in graph.edges(data=True)],
@@ -73,7 +73,7 @@ def text_label(node: Hashable) -> str:
     return str(node)
 
 
-def text_labels(nodes: Iterable[Hashable]) -> dict[Hashable, str]:
+def _text_labels(nodes: Iterable[Hashable]) -> dict[Hashable, str]:
     """Each node's label as text, refusing two nodes that would become one."""
     owners: dict[str, Hashable] = {}
     for node in nodes:

@@ -1,42 +1,22 @@
 """read_graph: tell the format from the content, and hand over to its reader."""
 
 import re
-from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any
 
 import networkx as nx
 
 from pgcompile._base.text import decode, naming, read_content
 from pgcompile.errors import FormatError, InvalidInput
-from pgcompile.network.files import plain
-from pgcompile.network.files.formats import checked_format, format_of_name
+from pgcompile.network.files import formats
 from pgcompile.network.files.listing import Listing
 from pgcompile.network.files.options import Column, Options
-from pgcompile.network.files.structured import documents, gml, graphml, node_link
+from pgcompile.network.files.structured import documents
+from pgcompile.network.files.tables import rows
 from pgcompile.network.files.tables.excel import is_workbook
 from pgcompile.network.files.tables.header import find_header
-from pgcompile.network.files.tables.rows import (
-    SIZE_LIMIT,
-    frame_rows,
-    is_frame,
-    only_sheet,
-    text_rows,
-    workbook_rows,
-)
 from pgcompile.network.files.tables.table import read_table
 
 _XML_ENCODING = re.compile(rb"""\s*+<\?xml[^>]*?encoding=["']([\w-]+)""")
-_XML_START = re.compile(r"\s*+<(?:[?!]|(?:\w+:)?graphml)")
-_JSON_START = re.compile(r'\s*+(?:\{\s*+["}]|\[\s*+\{)')
-_DIMACS_START = re.compile(r"(?:\s*+c.*+)*+\s*+p[ \t]+[pw]*cnf\s", re.IGNORECASE)
-
-Reader: TypeAlias = Callable[[str], Listing]
-PLAIN_READERS: dict[str, Reader] = {"pg": plain.read_pg, "relnet": plain.read_relnet}
-DOCUMENT_READERS: dict[str, Reader] = {
-    "graphml": graphml.read_graphml,
-    "gml": gml.read_gml,
-    "json": node_link.read_json,
-}
 
 
 def read_graph(
@@ -112,18 +92,18 @@ def read_graph(
 def graph_of(
     path: Any, options: Options, format: Any, delimiter: Any, sheet: Any, encoding: Any
 ) -> nx.Graph:
-    format = None if format is None else checked_format(format)
-    if is_frame(path):
-        return read_table(frame_rows(path), options).graph()
+    format = None if format is None else formats.checked_format(format)
+    if rows.is_frame(path):
+        return read_table(rows.frame_rows(path), options).graph()
     with naming(path):
-        content = read_content(path, limit=SIZE_LIMIT)
+        content = read_content(path, limit=rows.SIZE_LIMIT)
         if isinstance(content, bytes) and is_workbook(content):
-            return _read_workbook(content, sheet, options).graph()
+            return read_table(_only_table(content, sheet, options), options).graph()
         text = decode(content, encoding or _declared_encoding(content))
-        format = format or _find_format(text, format_of_name(path))
-        if format in PLAIN_READERS or format in DOCUMENT_READERS:
+        format = format or formats.format_of_text(text, formats.format_of_name(path))
+        if format in formats.SYNTAXES:
             return _read_text(text, format, options).graph()
-        return read_table(text_rows(text, delimiter), options).graph()
+        return read_table(rows.text_rows(text, delimiter), options).graph()
 
 
 def _declared_encoding(content: bytes | str) -> str | None:
@@ -134,39 +114,24 @@ def _declared_encoding(content: bytes | str) -> str | None:
     return declared[1].decode()
 
 
-def _find_format(text: str, named: str | None) -> str:
-    if not text or text.isspace():
-        raise FormatError("the file is empty")
-    if _DIMACS_START.match(text):
-        raise FormatError("this is a DIMACS formula, not a graph: use read_dimacs")
-    tests: dict[str, Callable[[str], object]] = {
-        "pg": plain.is_pg,
-        "graphml": _XML_START.match,
-        "json": _JSON_START.match,
-        "gml": gml.GML_START.match,
-    }
-    # Rows whose first node is `c` or `e` can look like RelNet's lines.
-    if named not in ("csv", "tsv"):
-        tests["relnet"] = plain.is_relnet
-    return next((format for format, test in tests.items() if test(text)), named or "csv")
-
-
-def _read_workbook(content: bytes, sheet: str | int | None, options: Options) -> Listing:
-    sheets = workbook_rows(content, sheet)
-    tables = {name: rows for name, rows in sheets.items() if find_header(rows, options) is not None}
-    return read_table(only_sheet(tables or sheets), options)
+def _only_table(workbook: bytes, sheet: str | int | None, options: Options) -> list[rows.Row]:
+    sheets = rows.workbook_rows(workbook, sheet)
+    names = [name for name in sheets if find_header(sheets[name], options) is not None] or [*sheets]
+    if len(names) > 1:
+        found = ", ".join(map(repr, names))
+        raise FormatError(f"the workbook has tables on the sheets {found}: pass sheet= to pick one")
+    return sheets[names[0]] if names else []
 
 
 def _read_text(text: str, format: str, options: Options) -> Listing:
     unused = ["source", "target", "header"]
-    if format in PLAIN_READERS:
+    if format in formats.PLAIN:
         unused += ["probability", "failure", "percent", "failure_rate", "repair_time"]
     for name in unused:
         if getattr(options, name) is not None and getattr(options, name) is not False:
             raise InvalidInput(f"{name}= has no meaning for a file in the format {format!r}")
-    readers = PLAIN_READERS | DOCUMENT_READERS
-    listing = readers[format](text)
-    if format in DOCUMENT_READERS:
+    listing = formats.SYNTAXES[format].read(text)
+    if format not in formats.PLAIN:
         documents.read_probabilities(listing, options)
     if listing.directed is None:
         listing.directed = options.directed

@@ -1,32 +1,21 @@
 """write_graph: check what a format must hold, and hand over to its writer."""
 
-from collections.abc import Callable, Iterator, Mapping
-from functools import partial
+from collections.abc import Mapping
 from typing import Any
 
 import networkx as nx
 
 from pgcompile._base.text import File, open_output
 from pgcompile.errors import InvalidInput
-from pgcompile.network.files import plain
 from pgcompile.network.files.cells import printable_probability
-from pgcompile.network.files.formats import checked_format, format_of_name
+from pgcompile.network.files.formats import PLAIN, SYNTAXES, checked_format, format_of_name
 from pgcompile.network.files.listing import Listing, listing_of, text_label
-from pgcompile.network.files.structured import gml, graphml, node_link
 from pgcompile.network.files.tables.table import table_lines
 from pgcompile.network.graph.edges import Probability, check_graph, check_node, edge_values
 from pgcompile.network.hidden.causes import distributed
 from pgcompile.system.inputs.weights import LEAST_PLAIN_FAILURE, two_weights
 
-WRITERS: dict[str, Callable[[Listing], Iterator[str]]] = {
-    "pg": plain.pg_lines,
-    "relnet": plain.relnet_lines,
-    "csv": partial(table_lines, delimiter=","),
-    "tsv": partial(table_lines, delimiter="\t"),
-    "graphml": graphml.graphml_lines,
-    "gml": gml.gml_lines,
-    "json": node_link.json_lines,
-}
+_DELIMITERS = {"csv": ",", "tsv": "\t"}
 
 
 def write_graph(
@@ -62,7 +51,7 @@ def write_graph(
     """
     check_graph(G)
     format = (format_of_name(path) or "pg") if format is None else checked_format(format)
-    if format not in WRITERS:
+    if format == "excel":
         raise InvalidInput("workbooks are only read: write CSV, which Excel opens")
     listing = listing_of(G)
     _set_probabilities(listing, G, probability, format)
@@ -71,19 +60,19 @@ def write_graph(
             check_node(G, terminal, "terminal")
         listing.attributes["terminals"] = list(map(text_label, G.graph["terminals"]))
     # Whatever is refused is refused before a stream gets its first line.
-    text = "".join(WRITERS[format](listing))
+    delimiter = _DELIMITERS.get(format)
+    lines = table_lines(listing, delimiter) if delimiter else SYNTAXES[format].lines(listing)
+    text = "".join(lines)
     with open_output(path) as file:
         file.write(text)
 
 
-def _set_probabilities(
-    listing: Listing, G: nx.Graph, probability: Probability, format: str
-) -> None:
-    own = isinstance(probability, str) and probability == "p"
-    if own and format not in ("pg", "relnet") and all("p" not in e[2] for e in listing.edges):
+def _set_probabilities(listing: Listing, G: nx.Graph, given: Probability, format: str) -> None:
+    own = isinstance(given, str) and given == "p"
+    if own and format not in PLAIN and all("p" not in e[2] for e in listing.edges):
         return
     holds_lists = format in ("graphml", "gml", "json")
-    for edge, value, (_, _, data) in zip(*edge_values(G, probability), listing.edges, strict=True):
+    for edge, value, (_, _, data) in zip(*edge_values(G, given), listing.edges, strict=True):
         is_plain = type(value) is float and 0 < value <= 1 - LEAST_PLAIN_FAILURE
         data["p"] = value if is_plain else _stored(value, f"edge {edge!r}", 2 * holds_lists)
 

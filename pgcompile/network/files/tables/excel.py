@@ -37,25 +37,21 @@ def read_sheets(content: bytes, sheet: str | int | None, limit: int) -> list[She
         raise FormatError("this is an old .xls or an encrypted workbook: save it as .xlsx or CSV")
     try:
         _check_archive(content, limit)
+        import openpyxl
+
         with warnings.catch_warnings():
             # These concern styles and extensions, never values.
             warnings.filterwarnings("ignore", module="openpyxl")
-            book = _openpyxl().load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             return [(each.title, _rows(each, limit)) for each in _chosen(book.worksheets, sheet)]
-    except (PGCompileError, MemoryError):
-        raise
-    except Exception as error:  # openpyxl lets through whatever a damaged part happens to raise.
-        raise FormatError(f"the workbook is damaged: {error}") from error
-
-
-def _openpyxl() -> Any:
-    try:
-        import openpyxl
     except ImportError:
         raise FormatError(
             "reading Excel needs openpyxl: run `pip install openpyxl`, or save the sheet as CSV"
         ) from None
-    return openpyxl
+    except (PGCompileError, MemoryError):
+        raise
+    except Exception as error:  # openpyxl lets through whatever a damaged part happens to raise.
+        raise FormatError(f"the workbook is damaged: {error}") from error
 
 
 def _check_archive(content: bytes, limit: int) -> None:

@@ -47,8 +47,13 @@ def _is_edge(row: Row) -> bool:
 
 def split_at_header(rows: list[Row], options: Options) -> tuple[Row | None, list[Row]]:
     """The header if there is one, and the rows below it that are not remarks."""
-    if options.directed is None and rows[0].filled() == 1:
-        _rule_out_direction_title(rows[0])
+    title = "".join(rows[0].cells) if options.directed is None and rows[0].filled() == 1 else ""
+    # A PG file with a slip in its first word would pass for an undirected table.
+    if get_close_matches(squeezed(title), ["directed", "undirected"], cutoff=0.8):
+        raise FormatError(
+            f"row {rows[0].number}: {quoted(title)} is above a table: pass directed=True or "
+            "directed=False, or for a PG file write DIRECTED or UNDIRECTED alone"
+        )
     position = None if options.header is False else find_header(rows, options)
     if position is None:
         # Titles fill one cell. Any wider row is the header or an edge, and is never dropped.
@@ -91,13 +96,3 @@ def _has_header(first: Row, options: Options) -> bool:
     if any(means_failure(cell) is not None for cell in first.cells[2:]):
         return not _is_edge(first)
     return first.filled() > 2 and all(read_number(cell) is None for cell in first.cells[2:])
-
-
-def _rule_out_direction_title(title: Row) -> None:
-    """A PG file with a slip in its first word would pass for an undirected table."""
-    word = "".join(title.cells)
-    if get_close_matches(squeezed(word), ["directed", "undirected"], cutoff=0.8):
-        raise FormatError(
-            f"row {title.number}: {quoted(word)} is above a table: pass directed=True or "
-            "directed=False, or for a PG file write DIRECTED or UNDIRECTED alone"
-        )

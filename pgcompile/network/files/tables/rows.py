@@ -68,13 +68,6 @@ def workbook_rows(content: bytes, sheet: str | int | None) -> dict[str, list[Row
     return {name: rows for name, rows in sheets.items() if rows}
 
 
-def only_sheet(sheets: dict[str, list[Row]]) -> list[Row]:
-    if len(sheets) > 1:
-        names = ", ".join(map(repr, sheets))
-        raise FormatError(f"the workbook has tables on the sheets {names}: pass sheet= to pick one")
-    return next(iter(sheets.values()), [])
-
-
 def text_rows(text: str, delimiter: str | None) -> list[Row]:
     if delimiter is not None and not (
         isinstance(delimiter, str) and len(delimiter) == 1 and delimiter not in '"\r\n\0'

@@ -290,10 +290,8 @@ def table_lines(listing: Listing, delimiter: str) -> Iterator[str]:
     names.sort(key=lambda name: name != "p")
     isolated = listing.isolated_nodes()
     direction = _direction_cells(listing, names)
-    yield csv_line(
-        ["source", "target", *names, *["directed"][: len(direction)], *[ISOLATED][: len(isolated)]],
-        delimiter,
-    )
+    last = ["directed"] * bool(direction) + [ISOLATED] * bool(isolated)
+    yield csv_line(["source", "target", *names, *last], delimiter)
     for u, v, data in listing.edges:
         yield csv_line([u, v, *map(data.get, names), *direction], delimiter)
     for label in isolated:
