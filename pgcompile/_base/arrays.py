@@ -9,6 +9,7 @@ Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int32]
 Offsets: TypeAlias = NDArray[np.int64]
 Indices: TypeAlias = NDArray[np.uint32]
+Mask: TypeAlias = NDArray[np.bool_]
 
 _Array = TypeVar("_Array", bound=NDArray[Any])
 

@@ -15,7 +15,6 @@ from numpy.typing import NDArray
 from pgcompile._base.arguments import checked_count
 from pgcompile._base.limits import Budget
 from pgcompile._base.progress import Progress
-from pgcompile.approximate.perturbative.sums.truncation import Caps
 from pgcompile.errors import InvalidInput, LimitExceeded
 from pgcompile.system.inputs.components import Components, by_position
 from pgcompile.system.inputs.rows import Rows, elementwise, resolve
@@ -42,18 +41,12 @@ class Allowance:
             raise type(error)(f"{error}: {advice}") from None
 
 
-def for_each_side(value: Any, name: str) -> tuple[Any, Any]:
-    if not isinstance(value, tuple | list):
-        return value, value
-    if len(value) != 2:
+def checked_pair(value: Any, name: str, least: int = 0, *, optional: bool = True) -> Any:
+    """A count for the struts and one for the cuts. If they are `optional`, None is no limit."""
+    pair = value if isinstance(value, tuple | list) else (value, value)
+    if len(pair) != 2:
         raise InvalidInput(f"{name} must be one number, or (for struts, for cuts), not {value!r}")
-    return value[0], value[1]
-
-
-def checked_caps(value: Any, name: str) -> Caps:
-    struts, cuts = (
-        n if n is None else checked_count(n, name, 0) for n in for_each_side(value, name)
-    )
+    struts, cuts = (n if optional and n is None else checked_count(n, name, least) for n in pair)
     return struts, cuts
 
 

@@ -1,10 +1,10 @@
 """From the truncated sums to bounds at given probabilities."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import product
 from math import prod
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,6 @@ from pgcompile.approximate.perturbative.exact_bounds import ExactBounds, interse
 from pgcompile.approximate.perturbative.problems.problem import Side
 from pgcompile.approximate.perturbative.sums.bezier import Bezier
 from pgcompile.approximate.perturbative.sums.curves import DECOMPOSITIONS, LINE, Curves, decompose
-from pgcompile.approximate.perturbative.sums.interpolation import INTERPOLANTS
 from pgcompile.approximate.perturbative.sums.series import (
     ONE,
     ZERO,
@@ -27,13 +26,12 @@ from pgcompile.approximate.perturbative.sums.truncation import Truncation, Trunc
 TIGHTEST = "tightest"
 
 
-@dataclass(frozen=True)
-class QueryOptions:
+class QueryOptions(NamedTuple):
     """The caller's choices for one query."""
 
-    decomposition: str = "polynomial"
-    interpolation: str = "linear"
-    estimates: Mapping[int, float] = field(default_factory=dict)
+    decomposition: str
+    interpolation: str
+    estimates: Mapping[int, float]
 
 
 class Bounder:
@@ -50,11 +48,11 @@ class Bounder:
         self._split = [-literal - 1 for literal in literals if literal < 0 and -literal in positive]
         self._unit = np.ones(len(literals), dtype=np.int32)
         # The truncations for equal probabilities. A side is missing only if the other is whole.
-        self.sides = truncator.both_sides((self._unit, self._unit), budget)
+        self.sides = truncator.truncate(dict.fromkeys(Side, self._unit), budget)
 
     def side(self, side: Side, budget: Budget) -> Truncation:
         if side not in self.sides:
-            self.sides[side] = self.truncator.one_side(side, self._unit, budget)
+            self.sides |= self.truncator.truncate({side: self._unit}, budget)
         return self.sides[side]
 
     def taylor(self, side: Side, budget: Budget) -> list[Fraction]:
@@ -118,7 +116,8 @@ class Bounder:
         for curves in decompose(chances, name, budget):
             wanted = curves.orders(Side.STRUTS), curves.orders(Side.CUTS)
             if not np.array_equal(wanted, orders):
-                orders, sides = wanted, self.truncator.both_sides(wanted, budget)
+                orders = wanted
+                sides = self.truncator.truncate(dict(zip(Side, wanted, strict=True)), budget)
             if (side := whole_side(sides)) is None:
                 pieces.append(_along(_bezier(sides, curves, budget), curves, options, budget))
             else:
@@ -148,10 +147,8 @@ def _exact(whole: Truncation, side: Side, chances: list[Fraction], budget: Budge
 
 
 def _series(truncation: Truncation, side: Side, curves: Curves, budget: Budget) -> list[Fraction]:
-    seen = curves.seen_from(side)
-    return expand(
-        truncation.terms, curves.kind, lambda k: to_taylor(seen[k]), truncation.kappa, budget
-    )
+    seen, terms = curves.seen_from(side), truncation.terms
+    return expand(terms, curves.kind, lambda k: to_taylor(seen[k]), truncation.kappa, budget)
 
 
 def _bezier(sides: Mapping[Side, Truncation], curves: Curves, budget: Budget) -> Bezier:
@@ -170,5 +167,5 @@ def _along(bezier: Bezier, curves: Curves, options: QueryOptions, budget: Budget
     lower, upper = bezier.lower_bound(point, budget), bezier.upper_bound(point, budget)
     if not bezier.gap:
         return ExactBounds(lower, upper, (lower + upper) / 2)
-    guesses = bezier.guesses(INTERPOLANTS[options.interpolation], options.estimates, float)
+    guesses = bezier.guesses(options.interpolation, options.estimates, float)
     return ExactBounds(lower, upper, lower + Fraction(bezier.excess(guesses, point)))

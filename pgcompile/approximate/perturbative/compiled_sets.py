@@ -8,7 +8,8 @@ import numpy as np
 from pgcompile._base.limits import Budget
 from pgcompile.approximate.bounds import SMALLEST_DOUBLE, UNIT_ROUNDOFF
 from pgcompile.approximate.perturbative.exact_bounds import ExactBounds
-from pgcompile.approximate.perturbative.problems.problem import Events, Side
+from pgcompile.approximate.perturbative.problems.family import Events
+from pgcompile.approximate.perturbative.problems.problem import Side
 from pgcompile.logic.expression import checked_expression, compile_checked
 from pgcompile.system.evaluate.questions import RELIABILITY, UNRELIABILITY
 from pgcompile.system.inputs.rows import Rows

@@ -10,8 +10,7 @@ import numpy as np
 from pgcompile._base.limits import Budget
 from pgcompile._base.progress import Progress
 from pgcompile.approximate.perturbative.problems.clauses import ClauseProblem
-from pgcompile.approximate.perturbative.problems.family import conditioned
-from pgcompile.approximate.perturbative.problems.problem import Events
+from pgcompile.approximate.perturbative.problems.family import Events, conditioned
 from pgcompile.errors import InvalidInput
 from pgcompile.logic.expression import (
     EVENT_BYTES,

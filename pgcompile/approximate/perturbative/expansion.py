@@ -15,14 +15,15 @@ from pgcompile.approximate.bounds import Bounds
 from pgcompile.approximate.perturbative.arguments import (
     Allowance,
     Given,
-    checked_caps,
     checked_direction,
+    checked_pair,
     exact_rows,
 )
 from pgcompile.approximate.perturbative.bounder import TIGHTEST, Bounder, QueryOptions, whole_side
 from pgcompile.approximate.perturbative.compiled_sets import CompiledSets
 from pgcompile.approximate.perturbative.exact_bounds import weighted_sum
-from pgcompile.approximate.perturbative.problems.problem import Events, Side
+from pgcompile.approximate.perturbative.problems.family import Events
+from pgcompile.approximate.perturbative.problems.problem import Side
 from pgcompile.approximate.perturbative.problems.sampling import SampledProblem, sample_levels
 from pgcompile.approximate.perturbative.sums.bezier import Bezier
 from pgcompile.approximate.perturbative.sums.curves import DECOMPOSITIONS
@@ -122,10 +123,8 @@ class Expansion:
         lower, upper = bezier.lowest(), bezier.highest()
         estimate: list[Any] = [(low + high) / 2 for low, high in zip(lower, upper, strict=True)]
         if gap := bezier.gap:
-            interpolant = INTERPOLANTS[interpolation]
-            estimate[gap.start : gap.stop] = bezier.guesses(
-                interpolant, options.estimates, Fraction
-            )
+            guesses = bezier.guesses(interpolation, options.estimates, Fraction)
+            estimate[gap.start : gap.stop] = guesses
         return Coefficients(tuple(lower), tuple(upper), tuple(estimate))
 
     def sample_coefficients(
@@ -220,7 +219,7 @@ class Expansion:
         >>> round(bounds.lower, 9), round(bounds.upper, 9), bounds.strict
         (0.4375, 0.4375, True)
         """
-        caps = checked_caps(max_sets, "max_sets")
+        caps = checked_pair(max_sets, "max_sets")
         if whole_side(self._bounder.sides) is not None:
             return self.bounds(probabilities, unreliability=unreliability)
         rows, batch = exact_rows(self._components, self._probabilities, probabilities)

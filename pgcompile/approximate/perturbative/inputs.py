@@ -11,19 +11,14 @@ import numpy as np
 from pgcompile._base.arguments import checked_choice, checked_count, checked_generator
 from pgcompile._base.limits import Budget
 from pgcompile._base.progress import Progress
-from pgcompile.approximate.perturbative.arguments import (
-    Allowance,
-    Given,
-    checked_caps,
-    for_each_side,
-)
+from pgcompile.approximate.perturbative.arguments import Allowance, Given, checked_pair
 from pgcompile.approximate.perturbative.bounder import Bounder
 from pgcompile.approximate.perturbative.expansion import SMALLER, Expansion
 from pgcompile.approximate.perturbative.problems.black_box import OracleProblem
 from pgcompile.approximate.perturbative.problems.clauses import ClauseProblem
 from pgcompile.approximate.perturbative.problems.graphs import GraphProblem
-from pgcompile.approximate.perturbative.problems.problem import Problem
-from pgcompile.approximate.perturbative.problems.sampling import BIASES, SampledProblem
+from pgcompile.approximate.perturbative.problems.problem import Problem, Side
+from pgcompile.approximate.perturbative.problems.sampling import BIASES, SampledProblem, sample_sets
 from pgcompile.approximate.perturbative.problems.systems import SystemProblem
 from pgcompile.approximate.perturbative.sums.truncation import Truncator
 from pgcompile.errors import InvalidInput, UnknownLabel, WrongType
@@ -106,11 +101,11 @@ def perturbative_expansion(
     >>> expansion.bounds(0.5)
     Bounds(lower=0.4140625, upper=0.4140625, estimate=0.4140625, strict=True)
     """
-    depths, orders = checked_caps(depth, "depth"), checked_caps(max_order, "max_order")
+    depths, orders = checked_pair(depth, "depth"), checked_pair(max_order, "max_order")
     checked_choice(bias, "bias", BIASES)
     generator = checked_generator(seed)
     if samples is not None:
-        struts, cuts = (checked_count(n, "samples", 1) for n in for_each_side(samples, "samples"))
+        samples = checked_pair(samples, "samples", 1, optional=False)
     elif bias is not None:
         raise InvalidInput("bias is for sampled sets: pass samples= too")
     for_graphs = {
@@ -125,7 +120,8 @@ def perturbative_expansion(
         read, components, probabilities = _read(problem, for_graphs, events, budget)
         literals = read.literals if isinstance(read, ClauseProblem) else range(1, read.size + 1)
         if samples is not None:
-            read = SampledProblem(read, (struts, cuts), bias, generator, budget)
+            sets = [sample_sets(read, s, samples[s], bias, generator, budget) for s in Side]
+            read = SampledProblem(read, sets)
         bounder = Bounder(Truncator(read, depths, orders), literals, budget)
     return Expansion(bounder, components, probabilities, allowance)
 
@@ -171,10 +167,8 @@ def _graph(
     probabilities = np.array(values, dtype=object)
     if probability is None:
         probabilities[: snapshot.components.edge_count] = np.nan
-    problem = GraphProblem(
-        snapshot.graph, snapshot.number(source, "source"), snapshot.number(target, "target")
-    )
-    return problem, snapshot.components, probabilities
+    ends = snapshot.number(source, "source"), snapshot.number(target, "target")
+    return GraphProblem(snapshot.graph, *ends), snapshot.components, probabilities
 
 
 def _expression(clauses: Any, budget: Budget) -> _Input:

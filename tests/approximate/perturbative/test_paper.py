@@ -114,7 +114,8 @@ def test_the_logarithmic_decomposition():
     assert float(exact(values)) == pytest.approx(0.189594, abs=5e-7)
     truncator = Truncator(ClauseProblem(checked_expression(EXAMPLE)), (1, 1), (None, None))
     for curves in curves_through(values, "logarithmic"):
-        kappas = [truncator.one_side(side, curves.orders(side), Budget()).kappa for side in Side]
+        sides = truncator.truncate({side: curves.orders(side) for side in Side}, Budget())
+        kappas = [sides[side].kappa for side in Side]
         assert (curves.degree, kappas) == (22, [4, 22 - 13])
 
 

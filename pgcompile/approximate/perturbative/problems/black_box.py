@@ -7,18 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from pgcompile._base.arrays import Ints
+from pgcompile._base.arrays import Ints, Mask
 from pgcompile._base.limits import Budget
-from pgcompile.approximate.perturbative.problems.family import Family
-from pgcompile.approximate.perturbative.problems.problem import (
-    Oracle,
-    Problem,
-    Side,
-    State,
-    Stream,
-    minimal_subset,
-)
-from pgcompile.approximate.perturbative.problems.search import HittingSearch, unbarred
+from pgcompile.approximate.perturbative.problems.family import Events, Family
+from pgcompile.approximate.perturbative.problems.problem import Oracle, Problem, Side, Stream
+from pgcompile.approximate.perturbative.problems.search import HittingSearch
 from pgcompile.errors import InvalidInput, WrongType
 
 # The spot check of monotonicity: how many chains of growing sets, and how many sets on each.
@@ -35,7 +28,7 @@ class OracleProblem(Problem):
         self._events = events
 
     def oracle(self, budget: Budget) -> Oracle:
-        def works(occurs: State) -> bool:
+        def works(occurs: Mask) -> bool:
             # The function may take any time.
             budget.check()
             answer = self._function(self._named(occurs))
@@ -46,7 +39,18 @@ class OracleProblem(Problem):
         return works
 
     def minimal_sets(self, side: Side, orders: Ints, budget: Budget) -> Stream:
-        return iter(_Learner(self, side, orders, budget))
+        blocks, learnt = self.suffices(side.opposite, budget), Family([], budget)
+
+        def missed(taken: Mask, barred: Mask) -> Events | None:
+            """Ask the function only when no blocker found so far will do."""
+            if (blocker := learnt.first_missed(taken)) is None:
+                # Barred events first: they add no branches.
+                ranking = np.concatenate([np.flatnonzero(barred), np.flatnonzero(~taken & ~barred)])
+                if (blocker := self.minimal_subset(blocks, ranking)) is not None:
+                    learnt.append(blocker)
+            return blocker
+
+        return iter(HittingSearch(orders, budget, self.suffices(side, budget), missed))
 
     def spot_check(self, budget: Budget) -> None:
         """Refuse a function that stops holding along one of a few chains of growing sets."""
@@ -63,25 +67,5 @@ class OracleProblem(Problem):
                         f"and not for {set(self._named(occurs))}"
                     )
 
-    def _named(self, occurs: State) -> frozenset[Hashable]:
+    def _named(self, occurs: Mask) -> frozenset[Hashable]:
         return frozenset(compress(self._events, occurs.tolist()))
-
-
-class _Learner(HittingSearch):
-    """Asks the function only when no blocker found so far will do."""
-
-    def __init__(self, problem: Problem, side: Side, orders: Ints, budget: Budget) -> None:
-        super().__init__(problem.suffices(side, budget), orders, budget)
-        self._blocks = problem.suffices(side.opposite, budget)
-        self._learnt = Family([], budget)
-
-    def _blocker(self, taken: State, barred: State) -> list[int] | None:
-        blocker = self._learnt.first_missed(taken)
-        if blocker is None:
-            # Barred events first: they add no branches.
-            ranking = np.concatenate([np.flatnonzero(barred), np.flatnonzero(~taken & ~barred)])
-            blocker = minimal_subset(self._blocks, len(taken), ranking)
-            if blocker is None:
-                return None
-            self._learnt.append(blocker)
-        return unbarred(blocker, barred)

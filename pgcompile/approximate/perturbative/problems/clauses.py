@@ -5,15 +5,8 @@ import numpy as np
 from pgcompile._base.arrays import Ints
 from pgcompile._base.limits import Budget
 from pgcompile.approximate.perturbative.problems.family import Family, conditioned
-from pgcompile.approximate.perturbative.problems.problem import (
-    Events,
-    Oracle,
-    Problem,
-    Side,
-    State,
-    Stream,
-)
-from pgcompile.approximate.perturbative.problems.search import HittingSearch, unbarred
+from pgcompile.approximate.perturbative.problems.problem import Oracle, Problem, Side, Stream
+from pgcompile.approximate.perturbative.problems.search import HittingSearch
 from pgcompile.logic.expression import Expression
 
 
@@ -43,18 +36,12 @@ class ClauseProblem(Problem):
             return iter(conditioned(self.clauses, orders, budget))
         # What is fixed for the cuts is fixed against the struts.
         opposite = np.where(orders > 0, 1, -1 - orders).astype(np.int32)
-        struts = [events for _, events in conditioned(self.clauses, opposite, budget)]
-        return iter(_Transversals(Family(struts, budget), orders, budget))
-
-
-class _Transversals(HittingSearch):
-    def __init__(self, struts: Family, orders: Ints, budget: Budget) -> None:
-        super().__init__(lambda taken: struts.first_missed(taken) is None, orders, budget)
-        self._struts = struts
-
-    def _blocker(self, taken: State, barred: State) -> list[int] | None:
-        strut = self._struts.first_missed(taken)
-        return None if strut is None else unbarred(strut, barred)
-
-    def _enter(self, events: Events, barred: State) -> bool:
-        return self._struts.each_meets_a_set_alone(events)
+        struts = Family([strut for _, strut in conditioned(self.clauses, opposite, budget)], budget)
+        transversals = HittingSearch(
+            orders,
+            budget,
+            suffices=lambda taken: struts.first_missed(taken) is None,
+            missed=lambda taken, _: struts.first_missed(taken),
+            enter=lambda events, _: struts.each_meets_a_set_alone(events),
+        )
+        return iter(transversals)

@@ -1,13 +1,25 @@
-"""Sets that are written out."""
+"""Sets of events, their orders, and lists of them."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from typing import TypeAlias
 
 import numpy as np
 
-from pgcompile._base.arrays import Ints
+from pgcompile._base.arrays import Ints, Mask
 from pgcompile._base.limits import Budget
-from pgcompile.approximate.perturbative.problems.problem import NEVER, SURE, Events, State
+
+# A set of events, as sorted positions.
+Events: TypeAlias = tuple[int, ...]
+
+# An event's *order* is the lowest power in the series of its probability, and a set's is the sum of
+# its events'. It is positive, but for events that are fixed for a side's sets or against them.
+SURE = 0
+NEVER = -1
+
+
+def total_order(orders: Ints) -> int:
+    return int(orders[orders > 0].sum())
 
 
 class Family:
@@ -29,7 +41,7 @@ class Family:
         self.sets.append(events)
         self._spend(len(events))
 
-    def first_missed(self, taken: State) -> Events | None:
+    def first_missed(self, taken: Mask) -> Events | None:
         """The first set with no event that is `taken`."""
         met = 0
         events = np.flatnonzero(taken).tolist()

@@ -5,22 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pgcompile._base.arrays import Floats, Ints
+from pgcompile._base.arrays import Floats, Ints, Mask
 from pgcompile._base.indices import check_indexable
 from pgcompile._base.limits import Budget
-from pgcompile.approximate.perturbative.problems.problem import (
-    NEVER,
-    SURE,
-    Draw,
-    Events,
-    Oracle,
-    Problem,
-    Side,
-    State,
-    Stream,
-    is_minimal,
-)
-from pgcompile.approximate.perturbative.problems.search import HittingSearch, OpenList, unbarred
+from pgcompile.approximate.perturbative.problems.family import NEVER, SURE, Events
+from pgcompile.approximate.perturbative.problems.problem import Draw, Oracle, Problem, Side, Stream
+from pgcompile.approximate.perturbative.problems.search import HittingSearch, OpenList, is_minimal
 from pgcompile.approximate.perturbative.problems.walks import Walks
 from pgcompile.network.graph.graph import Graph
 
@@ -48,17 +38,14 @@ class GraphProblem(Problem):
         self._groups = np.unique(graph.edge_guards[:, 1] // 2).tolist()
 
     def oracle(self, budget: Budget) -> Oracle:
-        walks = Walks(self._arcs, budget)
-        return lambda occurs: walks.connects(occurs.view(np.uint8))
+        return Walks(self._arcs, budget).connects
 
     def minimal_sets(self, side: Side, orders: Ints, budget: Budget) -> Stream:
-        if side is Side.STRUTS:
-            return self._paths(orders, budget)
-        return iter(_Cuts(Walks(self._arcs, budget), self.suffices(side, budget), orders, budget))
+        return (self._paths if side is Side.STRUTS else self._cuts)(orders, budget)
 
     def sampler(self, side: Side, budget: Budget) -> Draw:
         walks = Walks(self._arcs, budget)
-        nothing = np.zeros(self.size, dtype=np.uint8)
+        nothing = np.zeros(self.size, dtype=np.bool_)
 
         def path(costs: Floats) -> Events | None:
             events = walks.cheapest_path(costs)
@@ -85,9 +72,7 @@ class GraphProblem(Problem):
             yield floor, None
             occurs = sure.copy()
             occurs[np.asarray(path)[:-1]] = True
-            forced, onward = walks.continuations(
-                occurs.view(np.uint8), path[-1] if path else -1, costs
-            )
+            forced, onward = walks.continuations(occurs, path[-1] if path else -1, costs)
             budget.release(path.itemsize * len(path))
             path.extend(forced)
             if onward is None:
@@ -102,19 +87,14 @@ class GraphProblem(Problem):
                 budget.claim(longer.itemsize * len(longer))
                 open_list.push(total + int(rest), (total, longer))
 
+    def _cuts(self, orders: Ints, budget: Budget) -> Stream:
+        walks, is_cut = Walks(self._arcs, budget), self.suffices(Side.CUTS, budget)
 
-class _Cuts(HittingSearch):
-    def __init__(self, walks: Walks, suffices: Oracle, orders: Ints, budget: Budget) -> None:
-        super().__init__(suffices, orders, budget)
-        self._walks = walks
+        def missed(taken: Mask, barred: Mask) -> Events | None:
+            path = walks.cheapest_path(np.where(taken, np.inf, ~barred))
+            return None if path is None else tuple(dict.fromkeys(path))
 
-    def _enter(self, events: Events, barred: State) -> bool:
-        return self._walks.aim(barred.view(np.uint8), events)
-
-    def _blocker(self, taken: State, barred: State) -> list[int] | None:
-        costs = np.where(taken, np.inf, ~barred)
-        path = self._walks.cheapest_path(costs)
-        return None if path is None else unbarred(tuple(dict.fromkeys(path)), barred)
+        return iter(HittingSearch(orders, budget, is_cut, missed, walks.aim))
 
 
 def _arcs(graph: Graph, source: int, target: int) -> SwitchedArcs:

@@ -9,23 +9,16 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from pgcompile._base.arrays import Floats, Ints
+from pgcompile._base.arrays import Floats, Ints, Mask
 from pgcompile._base.limits import Budget
+from pgcompile.approximate.perturbative.problems.family import Events, total_order
 
-# A set of events, as sorted positions.
-Events: TypeAlias = tuple[int, ...]
-# A flag for each event.
-State: TypeAlias = NDArray[np.bool_]
-Oracle: TypeAlias = Callable[[State], bool]
+# A function of a flag for each event.
+Oracle: TypeAlias = Callable[[Mask], bool]
 # Pairs of a lower bound and perhaps a set. That set and all later ones have at least that order.
 Stream: TypeAlias = Iterator[tuple[int, Events | None]]
 # Finds a minimal set that prefers cheap events, if there is any set.
 Draw: TypeAlias = Callable[[Floats], Events | None]
-
-# An event's *order* is the lowest power in the series of its probability, and a set's is the sum of
-# its events'. It is positive, but for events that are fixed for a side's sets or against them.
-SURE = 0
-NEVER = -1
 
 
 class Side(IntEnum):
@@ -65,42 +58,25 @@ class Problem(ABC):
 
     def sampler(self, side: Side, budget: Budget) -> Draw:
         suffices = self.suffices(side, budget)
-        return lambda costs: minimal_subset(suffices, self.size, np.argsort(costs))
+        return lambda costs: self.minimal_subset(suffices, np.argsort(costs))
 
+    def minimal_subset(self, suffices: Oracle, ranking: NDArray[np.intp]) -> Events | None:
+        """A minimal set among the events of `ranking`, as early in it as can be.
 
-def total_order(orders: Ints) -> int:
-    return int(orders[orders > 0].sum())
+        The shortest prefix that suffices ends in an event that the set needs. So each member costs
+        one binary search.
+        """
+        found: list[int] = []
 
+        def is_enough(length: int) -> bool:
+            state = np.zeros(self.size, dtype=np.bool_)
+            state[found] = state[ranking[:length]] = True
+            return suffices(state)
 
-def minimal_subset(suffices: Oracle, size: int, ranking: NDArray[np.intp]) -> Events | None:
-    """A minimal set among the events of `ranking`, as early in it as can be.
-
-    The shortest prefix that suffices ends in an event that the set needs. So each member costs one
-    binary search.
-    """
-    found: list[int] = []
-
-    def is_enough(length: int) -> bool:
-        state = np.zeros(size, dtype=np.bool_)
-        state[found] = state[ranking[:length]] = True
-        return suffices(state)
-
-    length = len(ranking)
-    if not is_enough(length):
-        return None
-    while length := bisect_left(range(length), True, key=is_enough):
-        length -= 1
-        found.append(int(ranking[length]))
-    return tuple(sorted(found))
-
-
-def is_minimal(suffices: Oracle, sure: State, events: Events) -> bool:
-    """Whether a set that suffices beside the `sure` events needs all its members."""
-    state = sure.copy()
-    state[list(events)] = True
-    for event in events:
-        state[event] = False
-        if suffices(state):
-            return False
-        state[event] = True
-    return True
+        length = len(ranking)
+        if not is_enough(length):
+            return None
+        while length := bisect_left(range(length), True, key=is_enough):
+            length -= 1
+            found.append(int(ranking[length]))
+        return tuple(sorted(found))

@@ -7,19 +7,9 @@ import numpy as np
 
 from pgcompile._base.arrays import Floats, Ints
 from pgcompile._base.limits import Budget
-from pgcompile.approximate.perturbative.problems.family import conditioned
-from pgcompile.approximate.perturbative.problems.problem import (
-    Events,
-    Oracle,
-    Problem,
-    Side,
-    Stream,
-)
-from pgcompile.approximate.perturbative.problems.search import (
-    BYTES_A_NODE,
-    BYTES_AN_EVENT,
-    STEPS_A_NODE,
-)
+from pgcompile.approximate.perturbative.problems.family import Events, conditioned
+from pgcompile.approximate.perturbative.problems.problem import Oracle, Problem, Side, Stream
+from pgcompile.approximate.perturbative.problems.search import STEPS_A_NODE, node_bytes
 
 # An event's cost, from a uniform random number and the number of sets so far that hold it.
 BIASES: dict[str | None, Callable[[Floats, Floats], Floats]] = {
@@ -37,19 +27,10 @@ class SampledProblem(Problem):
 
     exhaustive = False
 
-    def __init__(
-        self,
-        problem: Problem,
-        samples: tuple[int, int],
-        bias: str | None,
-        generator: np.random.Generator,
-        budget: Budget,
-    ) -> None:
+    def __init__(self, problem: Problem, sets: list[list[Events]]) -> None:
         self.size = problem.size
         self._problem = problem
-        self.sets = [
-            _sample(problem, side, samples[side], bias, generator, budget) for side in Side
-        ]
+        self.sets = sets
 
     def oracle(self, budget: Budget) -> Oracle:
         return self._problem.oracle(budget)
@@ -63,7 +44,7 @@ class SampledProblem(Problem):
         return int(orders[list(met)].sum())
 
 
-def _sample(
+def sample_sets(
     problem: Problem,
     side: Side,
     count: int,
@@ -83,7 +64,7 @@ def _sample(
             drawn.append(events)
         events = min(drawn, key=len)
         if events not in found:
-            budget.claim(BYTES_A_NODE + BYTES_AN_EVENT * len(events))
+            budget.claim(node_bytes(len(events)))
             found[events] = None
         uses[list(events)] += 1
         budget.done += 1
@@ -99,12 +80,12 @@ def sample_levels(
     """
     budget.begin("sampling coefficients", count)
     works, first = problem.oracle(budget), np.zeros(len(levels) + 1)
+
+    def first_strut(ranks: np.ndarray) -> int:
+        return bisect_left(levels, True, key=lambda level: works(ranks < level))
+
     for _ in range(count):
         budget.poll(STEPS_A_NODE + 10 * problem.size)
-        first[_first_strut(works, generator.permutation(problem.size), levels)] += 1
+        first[first_strut(generator.permutation(problem.size))] += 1
         budget.done += 1
     return (first.cumsum()[:-1] / count).tolist()
-
-
-def _first_strut(works: Oracle, ranks: np.ndarray, levels: list[int]) -> int:
-    return bisect_left(levels, True, key=lambda level: works(ranks < level))

@@ -2,23 +2,11 @@
 
 import numpy as np
 
-from pgcompile._base.arrays import Ints
+from pgcompile._base.arrays import Ints, Mask
 from pgcompile._base.limits import Budget
-from pgcompile.approximate.perturbative.problems.problem import (
-    NEVER,
-    SURE,
-    Oracle,
-    Problem,
-    Side,
-    State,
-    Stream,
-    is_minimal,
-)
-from pgcompile.approximate.perturbative.problems.search import (
-    BYTES_A_NODE,
-    BYTES_AN_EVENT,
-    STEPS_A_NODE,
-)
+from pgcompile.approximate.perturbative.problems.family import NEVER, SURE
+from pgcompile.approximate.perturbative.problems.problem import Oracle, Problem, Side, Stream
+from pgcompile.approximate.perturbative.problems.search import STEPS_A_NODE, is_minimal, node_bytes
 from pgcompile.system.analyses.minimal import minimal_positions
 from pgcompile.system.inputs.weights import FAILS, WORKS
 from pgcompile.system.system import System, outcomes_of
@@ -32,7 +20,7 @@ class SystemProblem(Problem):
         self._system = system
 
     def oracle(self, budget: Budget) -> Oracle:
-        def works(occurs: State) -> bool:
+        def works(occurs: Mask) -> bool:
             budget.poll(STEPS_A_NODE + self._system.circuit.size)
             return self._system.reliability(occurs) > 0.5
 
@@ -51,7 +39,7 @@ class SystemProblem(Problem):
             events = tuple(sorted(event for event in found if order[event] != SURE))
             if events in seen or any(order[event] == NEVER for event in events):
                 continue
-            budget.claim(BYTES_A_NODE + BYTES_AN_EVENT * len(events))
+            budget.claim(node_bytes(len(events)))
             seen.add(events)
             if not shrinks or is_minimal(suffices, sure, events):
                 yield floors[len(found)], events

@@ -40,7 +40,7 @@ class Walks(Dijkstra):
             self._start(occurs)
         return self.is_reached[self.target] != 0
 
-    def aim(self, occurs: ByteView, cut: tuple[int, ...]) -> bool:
+    def aim(self, cut: tuple[int, ...], occurs: ByteView) -> bool:
         """Make goals of the nodes that a minimal cut with the events `cut` must shut off.
 
         Each of its events has an arc into a node that reaches the target, and so is not reached.

@@ -1,7 +1,7 @@
 """A polynomial with rising Bernstein coefficients, of which only both ends are known."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
@@ -11,7 +11,7 @@ import numpy as np
 
 from pgcompile._base.limits import Budget
 from pgcompile.approximate.perturbative.sums.curves import dual
-from pgcompile.approximate.perturbative.sums.interpolation import Interpolant
+from pgcompile.approximate.perturbative.sums.interpolation import INTERPOLANTS
 from pgcompile.approximate.perturbative.sums.series import over_one_denominator
 
 # An error of 2**-this is far below the smallest float.
@@ -61,12 +61,7 @@ class Bezier:
     def upper_bound(self, point: Fraction, budget: Budget) -> Fraction:
         return 1 - self.dual.lower_bound(1 - point, budget)
 
-    def guesses(
-        self,
-        interpolant: Interpolant,
-        estimates: Mapping[int, float],
-        number: Callable[[Any], Any],
-    ) -> list[Any]:
+    def guesses(self, interpolant: str, estimates: Mapping[int, float], number: type) -> list[Any]:
         """The coefficients of the gap, through the `estimates` as far as they can be true."""
         low, high = number(self.ends[0][-1]), number(1 - self.ends[1][-1])
         anchors = [(self.gap.start - 1, low)]
@@ -75,7 +70,7 @@ class Bezier:
         anchors.append((self.gap.stop, high))
         guesses = []
         for start, end in pairwise(anchors):
-            guesses += [*interpolant(self.degree, start, end), end[1]]
+            guesses += [*INTERPOLANTS[interpolant](self.degree, start, end), end[1]]
         return guesses[:-1]
 
     def excess(self, guesses: Sequence[float], point: Fraction) -> float:

@@ -15,7 +15,8 @@ import numpy as np
 
 from pgcompile._base.arrays import Ints
 from pgcompile._base.limits import Budget
-from pgcompile.approximate.perturbative.problems.problem import NEVER, Side
+from pgcompile.approximate.perturbative.problems.family import NEVER
+from pgcompile.approximate.perturbative.problems.problem import Side
 from pgcompile.approximate.perturbative.sums.series import ONE, ZERO
 
 Curve: TypeAlias = tuple[Fraction, ...]

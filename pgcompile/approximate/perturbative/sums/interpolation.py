@@ -1,14 +1,11 @@
 """Guesses at the Bernstein coefficients between two that are known."""
 
 import math
-from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, TypeAlias
 
 # A level and its coefficient: a Fraction, or a float where speed matters more.
 Anchor: TypeAlias = tuple[int, Any]
-# From the degree and two anchors, the coefficients strictly between them.
-Interpolant: TypeAlias = Callable[[int, Anchor, Anchor], list[Any]]
 
 # Below exp(this), 1 - exp(-x) is x to the precision of floats.
 NEGLIGIBLE_LOG = -40.0
@@ -52,7 +49,8 @@ def _log(value: Fraction | float) -> float:
     return math.log(numerator) - math.log(denominator) if numerator else -math.inf
 
 
-INTERPOLANTS: dict[str, Interpolant] = {
+# From the degree and two anchors, the coefficients strictly between them.
+INTERPOLANTS = {
     "linear": _linear,
     "logarithmic": _logarithmic,
     "structureless": _structureless,

@@ -53,21 +53,16 @@ def matrices(
     failure = _rows(sides[Side.CUTS], [-weight for weight in weights], budget)
     dual_taylor = [[-value for value in row] for row in failure]
     dual_taylor[0][0] += 1
-    bernstein = []
-    for k in range(size + 1):
-        first, last = (
-            padded(to_bernstein(rows[k], size - k, budget), size - k + 1)
-            for rows in (taylor, dual_taylor)
-        )
-        bernstein.append(tuple(map(_agreed, first, reversed(last))))
-    return Matrices(
-        midpoint,
-        half_spread,
-        weights,
-        tuple(padded(row, size - k + 1) for k, row in enumerate(taylor)),
-        tuple(padded(row, size - k + 1) for k, row in enumerate(dual_taylor)),
-        tuple(bernstein),
+    first, last = (
+        _triangle([to_bernstein(row, size - k, budget) for k, row in enumerate(rows)])
+        for rows in (taylor, dual_taylor)
     )
+    both = tuple(tuple(map(_agreed, a, reversed(b))) for a, b in zip(first, last, strict=True))
+    return Matrices(midpoint, half_spread, weights, _triangle(taylor), _triangle(dual_taylor), both)
+
+
+def _triangle(rows: list[list[Fraction]]) -> tuple[Row, ...]:
+    return tuple(padded(row, len(rows) - k) for k, row in enumerate(rows))
 
 
 def padded(known: Sequence[Fraction], length: int) -> Row:

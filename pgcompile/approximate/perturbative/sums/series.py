@@ -24,23 +24,29 @@ def expand(
     for events, coefficient in terms:
         budget.poll(300 + 30 * len(events))
         products[tuple(sorted(map(kind.__getitem__, events)))] += coefficient
-    # Integers over one denominator for each kind: Fractions would take a gcd at every operation.
-    factors = {k: _Factor(polynomial(k), budget) for k in set().union(*products)}
-    scale = lcm(*(factor.denominator for factor in factors.values()))
-    for factor in factors.values():
-        factor.rescale(scale)
+    factors = {}
+    for k in set().union(*products):
+        factors[k] = polynomial(k)
+        budget.poll(3000 * len(factors[k]))
+    # Integers over one denominator, `scale`: Fractions would take a gcd at every operation.
+    scale = lcm(*(value.denominator for factor in factors.values() for value in factor))
+    # Each factor is t**shift * (numerators) / scale.
+    shift, numerators = {}, {}
+    for k, factor in factors.items():
+        shift[k] = next((power for power, value in enumerate(factor) if value), 0)
+        numerators[k] = [v.numerator * (scale // v.denominator) for v in factor[shift[k] :]]
     sums: defaultdict[tuple[int, int], int] = defaultdict(int)
     for kinds, coefficient in products.items():
-        lowest = sum(factors[k].lowest for k in kinds)
+        lowest = sum(shift[k] for k in kinds)
         if lowest > order:
             continue
         series = [coefficient]
         if lowest == order:
             budget.poll((_cost(scale) * len(kinds)) ** 2 // 8)
-            series[0] *= _product([factors[k].numerators[0] for k in kinds])
+            series[0] *= _product([numerators[k][0] for k in kinds])
         else:
             for k in kinds:
-                series = _times(series, factors[k].numerators, order - lowest + 1, budget)
+                series = _times(series, numerators[k], order - lowest + 1, budget)
         for power, value in enumerate(series, lowest):
             sums[power, len(kinds)] += value
     longest = max(map(len, products), default=0)
@@ -80,19 +86,6 @@ def to_taylor(bernstein: Sequence[Fraction]) -> list[Fraction]:
 def over_one_denominator(values: Sequence[Fraction]) -> tuple[list[int], int]:
     denominator = lcm(*(value.denominator for value in values))
     return [v.numerator * (denominator // v.denominator) for v in values], denominator
-
-
-class _Factor:
-    """A polynomial as t**lowest * (numerators) / denominator."""
-
-    def __init__(self, coefficients: Sequence[Fraction], budget: Budget) -> None:
-        budget.poll(3000 * len(coefficients))
-        self.lowest = next((power for power, value in enumerate(coefficients) if value), 0)
-        self.numerators, self.denominator = over_one_denominator(coefficients[self.lowest :])
-
-    def rescale(self, denominator: int) -> None:
-        self.numerators = [value * (denominator // self.denominator) for value in self.numerators]
-        self.denominator = denominator
 
 
 def _product(values: list[int]) -> int:

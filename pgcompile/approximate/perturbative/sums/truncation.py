@@ -5,7 +5,8 @@ from typing import TypeAlias
 
 from pgcompile._base.arrays import Ints
 from pgcompile._base.limits import Budget
-from pgcompile.approximate.perturbative.problems.problem import Events, Problem, Side, total_order
+from pgcompile.approximate.perturbative.problems.family import Events, total_order
+from pgcompile.approximate.perturbative.problems.problem import Problem, Side
 from pgcompile.approximate.perturbative.sums.unions import Unions
 from pgcompile.errors import LimitExceeded
 
@@ -41,14 +42,8 @@ class Truncator:
     depth: Caps
     max_order: Caps
 
-    def one_side(self, side: Side, orders: Ints, budget: Budget) -> Truncation:
-        return self._first_done({side: orders}, budget)[side]
-
-    def both_sides(self, orders: tuple[Ints, Ints], budget: Budget) -> dict[Side, Truncation]:
-        """Both sides, or one alone if it is whole: the other might never end."""
-        return self._first_done(dict(zip(Side, orders, strict=True)), budget)
-
-    def _first_done(self, orders: dict[Side, Ints], budget: Budget) -> dict[Side, Truncation]:
+    def truncate(self, orders: dict[Side, Ints], budget: Budget) -> dict[Side, Truncation]:
+        """The sides in `orders`, or one alone if it is whole: the other might never end."""
         claimed = budget.claimed
         budget.begin("expanding minimal sets")
         runs = [_Run(self, side, orders[side], budget) for side in orders]
@@ -72,11 +67,8 @@ class _Run:
     """Takes the sets of one side until the rest have too high an order to matter."""
 
     def __init__(self, truncator: Truncator, side: Side, orders: Ints, budget: Budget) -> None:
-        problem, depth, highest = (
-            truncator.problem,
-            truncator.depth[side],
-            truncator.max_order[side],
-        )
+        problem = truncator.problem
+        depth, highest = truncator.depth[side], truncator.max_order[side]
         horizon = problem.horizon(side, orders, budget)
         self.side = side
         self._budget = budget

@@ -11,6 +11,10 @@ from pgcompile._base.views cimport IntView
 cdef struct UnionTerm:
     int64_t start, stop, order, degeneracy, coefficient
 
+# A term that a new set extends, and the order of their union.
+cdef struct Partner:
+    int64_t place, order
+
 
 @cython.final
 cdef class Unions:
@@ -23,11 +27,10 @@ cdef class Unions:
     cdef unordered_map[string, int64_t] index
     cdef vector[int] members, added, merged
     cdef vector[char] is_added
-    cdef vector[int64_t] partners
+    cdef vector[Partner] partners
     cdef string key
 
     cdef int _find_partners(self) except -1 nogil
     cdef int64_t _order_with(self, UnionTerm* term, int64_t own) noexcept nogil
-    cdef int _extend(self, UnionTerm term) except -1 nogil
-    cdef int64_t _merge(self, UnionTerm term) except -1 nogil
+    cdef int _extend(self, UnionTerm term, int64_t order) except -1 nogil
     cdef int _append(self, int64_t order) except -1 nogil

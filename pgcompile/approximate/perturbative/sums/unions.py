@@ -2,10 +2,10 @@
 # cython: infer_types=True
 """Inclusion-exclusion over minimal sets, with one term for each distinct union."""
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython.cimports.libc.stdint import int64_t, uint64_t
+from cython.cimports.libcpp.algorithm import set_union
+from cython.cimports.libcpp.iterator import back_inserter
 from cython.cimports.libcpp.pair import pair
 from cython.cimports.libcpp.string import string
 from cython.cimports.libcpp.unordered_map import unordered_map
@@ -13,12 +13,10 @@ from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.bits import bit, count_bits
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.views import IntView
+from cython.cimports.pgcompile.approximate.perturbative.sums.unions import Partner, UnionTerm
 
 from pgcompile._base.indices import check_indexable
 from pgcompile.errors import LimitExceeded
-
-if TYPE_CHECKING:
-    from cython.cimports.pgcompile.approximate.perturbative.sums.unions import UnionTerm
 
 # What a term takes in the vectors and the index, and later as a Python tuple, with room to grow.
 BYTES_A_TERM = cython.declare(cython.longlong, 320)
@@ -53,7 +51,7 @@ class Unions:
         # The set being added, the terms that it extends, and its union with one of them.
         self.added = vector[cython.int]()
         self.is_added = vector[cython.char](orders.shape[0])
-        self.partners = vector[int64_t]()
+        self.partners = vector[Partner]()
         self.merged = vector[cython.int]()
         self._append(0)
         self.unions[0].coefficient = 1
@@ -66,7 +64,7 @@ class Unions:
         with cython.nogil:
             self._find_partners()
             for partner in self.partners:
-                self._extend(self.unions[partner])
+                self._extend(self.unions[partner.place], partner.order)
 
     def terms(self) -> list[tuple[tuple[int, ...], int]]:
         """The unions and their coefficients in the probability that some set occurs."""
@@ -87,7 +85,7 @@ class Unions:
             self.is_added[event] = True
             own += self.orders[event]
             signature |= bit(event & 63)
-        self.partners.assign(1, 0)
+        self.partners.assign(1, Partner(0, own))
         # A union with any other set has a higher order than this set alone.
         stop: cython.size_t = self.unions.size() if own < self.kappa else 1
         for index in range(1, stop):
@@ -103,7 +101,7 @@ class Unions:
                 term.coefficient = 0
                 term.degeneracy += 1
             else:
-                self.partners.push_back(index)
+                self.partners.push_back(Partner(index, order))
         for event in self.added:
             self.is_added[event] = False
         if self.depth == 0 and own <= self.kappa:
@@ -120,8 +118,10 @@ class Unions:
                     break
         return own
 
-    def _extend(self, term: UnionTerm) -> cython.int:
-        order: int64_t = self._merge(term)
+    def _extend(self, term: UnionTerm, order: int64_t) -> cython.int:
+        start, stop = self.members.data() + term.start, self.members.data() + term.stop
+        self.merged.clear()
+        set_union(start, stop, self.added.begin(), self.added.end(), back_inserter(self.merged))
         self.budget.poll(60 + self.merged.size())
         if order > self.kappa:
             return 0
@@ -138,24 +138,8 @@ class Unions:
         target.coefficient -= term.coefficient
         target.degeneracy = max(target.degeneracy, term.degeneracy + 1)
         if max(target.coefficient, -target.coefficient) > self.largest:
-            with cython.gil:
-                raise LimitExceeded("a coefficient of inclusion-exclusion is too large")
+            raise LimitExceeded("a coefficient of inclusion-exclusion is too large")
         return 0
-
-    def _merge(self, term: UnionTerm) -> int64_t:
-        """Put the term's union with the set in `merged`, and return its order."""
-        order, member = term.order, term.start
-        self.merged.clear()
-        for event in self.added:
-            while member < term.stop and self.members[member] < event:
-                self.merged.push_back(self.members[member])
-                member += 1
-            if member == term.stop or self.members[member] != event:
-                self.merged.push_back(event)
-                order += self.orders[event]
-        for rest in range(member, term.stop):
-            self.merged.push_back(self.members[rest])
-        return order
 
     def _append(self, order: int64_t) -> cython.int:
         self.budget.claim(BYTES_A_TERM + BYTES_A_MEMBER * self.merged.size())
