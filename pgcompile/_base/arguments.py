@@ -1,7 +1,7 @@
 """Checks of the arguments that calls in several packages share."""
 
 from collections.abc import Collection
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,12 @@ def checked_count(value: Any, name: str, least: int) -> int:
     if int(value) < least:
         raise InvalidInput(f"{name} must be {least} or more, not {spelled(int(value))}")
     return int(value)
+
+
+def checked_number(value: Any, name: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise WrongType(f"{name} must be a number, not {value!r}")
+    return float(value)
 
 
 def checked_choice(value: Any, name: str, choices: Collection[Any]) -> Any:

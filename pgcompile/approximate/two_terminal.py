@@ -4,11 +4,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from pgcompile._base.arrays import Floats, Ints
+from pgcompile._base.arrays import Floats, Ints, Mask
 from pgcompile._base.indices import check_indexable
 from pgcompile._base.limits import Budget
 from pgcompile.network.graph.adjacency import Adjacency, arcs_of
@@ -79,7 +78,7 @@ class TwoTerminal(Graph):
         perfect = self.subgraph(self.by_edge(np.maximum, self.failures) == 0)
         return 1.0 if np.isfinite(perfect.hops(backward=False)[self.target]) else None
 
-    def subgraph(self, kept: NDArray[np.bool_]) -> "TwoTerminal":
+    def subgraph(self, kept: Mask) -> "TwoTerminal":
         """Only the edges that are `kept`, and their guards, numbered afresh."""
         edges, states = self.edge_guards[kept[self.edge_guards[:, 0]]].T
         used = np.zeros(len(self.weights) // 2, bool)
@@ -107,7 +106,7 @@ class TwoTerminal(Graph):
     def contracted(self, kept: Ints) -> "TwoTerminal":
         """The minor in which each edge that is not `kept` is one vertex. It is no less reliable."""
         merged = self.subgraph(~np.isin(np.arange(len(self)), kept))
-        _, image = connected_components(merged.matrix(np.ones(len(merged))), directed=False)
+        _, image = connected_components(merged.matrix(), directed=False)
         minor = self._mapped(image)
         return minor.subgraph(minor.tails != minor.heads)
 
@@ -131,14 +130,14 @@ class TwoTerminal(Graph):
         """Combine the `values` of each edge's guards."""
         return operation.reduceat(values[self.guards], self.first_guard[:-1])
 
-    def matrix(self, weights: Floats) -> csr_array:
-        """The adjacency matrix. Parallel edges add up."""
-        return csr_array((weights, (self.tails, self.heads)), shape=(self.vertices,) * 2)
+    def matrix(self, weights: Floats | None = None) -> csr_array:
+        """The adjacency matrix. An edge weighs 1 by default, and parallel edges add up."""
+        entries = np.ones(len(self)) if weights is None else weights
+        return csr_array((entries, (self.tails, self.heads)), shape=(self.vertices,) * 2)
 
     def hops(self, *, backward: bool) -> Floats:
         """Each vertex's distance from the source, or `backward` to the target."""
-        matrix = self.matrix(np.ones(len(self)))
-        matrix, start = (matrix.T, self.target) if backward else (matrix, self.source)
+        matrix, start = (self.matrix().T, self.target) if backward else (self.matrix(), self.source)
         return dijkstra(matrix, self.directed, start, unweighted=True)
 
     @cached_property

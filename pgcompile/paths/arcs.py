@@ -121,12 +121,8 @@ def _tables(graph: Graph, causes: list[Cause]) -> list[_CostTable]:
 def _rows(tables: list[_CostTable], cause_start: Ints, edge: Ints) -> tuple[Offsets, Ints, Floats]:
     owner = np.concatenate([np.repeat(t.edges, len(t.prior)) for t in tables])
     cost = np.concatenate([t.costs.ravel() for t in tables])
-    column = np.concatenate(
-        [
-            np.tile(np.arange(first, first + len(t.prior), dtype=np.int32), len(t.edges))
-            for t, first in zip(tables, cause_start, strict=False)
-        ]
-    )
+    columns = np.split(np.arange(cause_start[-1], dtype=np.int32), cause_start[1:-1])
+    column = np.concatenate(list(map(np.tile, columns, (len(t.edges) for t in tables))))
     sizes = np.bincount(owner)
     row_start = np.append(0, np.cumsum(sizes[edge]))
     shift = (np.cumsum(sizes) - sizes)[edge] - row_start[:-1]

@@ -47,9 +47,6 @@ cdef class OneCauseLabels(LabelSearch):
     cdef double source_bound
     cdef FloatView shares, lost, assured
 
-    cdef double _extend(self, PathLabel label, int arc) noexcept nogil
-    cdef bint _dominates(self, double* one, int size, PathLabel other) noexcept nogil
-
 
 cdef class ManyCausesLabels(LabelSearch):
     cdef PathCosts costs
@@ -57,6 +54,4 @@ cdef class ManyCausesLabels(LabelSearch):
     cdef FloatView nearest
     cdef vector[double] sums
 
-    cdef double _extend(self, PathLabel label, int arc) noexcept nogil
     cdef int _add_arc(self, int arc, int level) noexcept nogil
-    cdef bint _dominates(self, double* one, int size, PathLabel other) noexcept nogil

@@ -2,7 +2,7 @@
 # cython: infer_types=True
 """Best-first search over labels: the dynamic program on path prefixes, with dominance."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import cython
 import numpy as np
@@ -12,12 +12,10 @@ from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile.network.graph.dijkstra import Queued
 from cython.cimports.pgcompile.paths.costs import PathCosts
+from cython.cimports.pgcompile.paths.labels import LabelShape, ParetoSet, PathLabel
 
 from pgcompile._base.arrays import Floats, Ints
 from pgcompile.paths.arcs import CostedArcs
-
-if TYPE_CHECKING:
-    from cython.cimports.pgcompile.paths.labels import LabelShape, ParetoSet, PathLabel
 
 # A label and its place in the queue.
 LABEL_BYTES = cython.declare(cython.longlong, 48)

@@ -4,18 +4,17 @@ from bisect import bisect_left
 from collections.abc import Hashable
 from dataclasses import dataclass
 from math import exp, inf, log1p
-from numbers import Real
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from pgcompile._base.arguments import checked_choice
+from pgcompile._base.arguments import checked_choice, checked_number
 from pgcompile._base.arrays import Floats, Ints
 from pgcompile._base.limits import Budget
 from pgcompile._base.progress import Progress
-from pgcompile.errors import InvalidInput, PGCompileError, TimeLimitExceeded, WrongType
-from pgcompile.network.graph.edges import Probability, check_graph, check_node
+from pgcompile.errors import InvalidInput, PGCompileError, TimeLimitExceeded
+from pgcompile.network.graph.edges import Probability
 from pgcompile.network.hidden.causes import Prior, read_causes
 from pgcompile.paths.arcs import CostedArcs
 from pgcompile.paths.incumbent import Incumbent
@@ -123,13 +122,9 @@ def most_reliable_path(
     """
     with Budget(time_limit, memory_limit, progress) as budget:
         epsilon = _checked_epsilon(method, epsilon)
-        check_graph(G)
-        check_node(G, source, "source")
-        check_node(G, target, "target")
         snapshot, causes = read_causes(G, probability, prior)
-        arcs = CostedArcs.of(
-            snapshot.graph, causes, snapshot.numbers[source], snapshot.numbers[target]
-        )
+        ends = snapshot.number(source, "source"), snapshot.number(target, "target")
+        arcs = CostedArcs.of(snapshot.graph, causes, *ends)
         # The first path is owed whatever the time limit, so its searches have no deadline.
         shortest = ShortestPaths(arcs, Budget())
         if shortest.solve(np.arange(len(arcs), dtype=np.int32), np.ones(len(arcs))) == inf:
@@ -158,9 +153,7 @@ def _checked_epsilon(method: Any, epsilon: Any) -> float | None:
         return None
     if method == "jensen":
         raise InvalidInput("epsilon is for the methods 'rounded' and 'scaled', not 'jensen'")
-    if not isinstance(epsilon, Real):
-        raise WrongType(f"epsilon must be a number, not {epsilon!r}")
-    if not 0 < float(epsilon) < 1:
+    if not 0 < checked_number(epsilon, "epsilon") < 1:
         raise InvalidInput(f"epsilon must be above 0 and below 1, not {epsilon!r}")
     return float(epsilon)
 

@@ -1,17 +1,17 @@
 """reliability_bounds."""
 
 from contextlib import suppress
-from numbers import Real
 from typing import Any
 
 import networkx as nx
 
+from pgcompile._base.arguments import checked_number
 from pgcompile._base.limits import Budget
 from pgcompile._base.progress import Progress
 from pgcompile.approximate.anytime.enclosure import Enclosure
 from pgcompile.approximate.anytime.schedule import tighten
 from pgcompile.approximate.bounds import Bounds
-from pgcompile.errors import InvalidInput, LimitExceeded, WrongType
+from pgcompile.errors import InvalidInput, LimitExceeded
 from pgcompile.network.graph.edges import Probability
 from pgcompile.network.graph.snapshot import Groups, take_snapshot
 
@@ -69,7 +69,11 @@ def reliability_bounds(
     >>> 0.999 < bounds.lower <= bounds.upper
     True
     """
-    ratio = 1 + _checked_epsilon(epsilon, DEFAULT_EPSILON if time_limit is None else 0.0)
+    if epsilon is None:
+        epsilon = DEFAULT_EPSILON if time_limit is None else 0.0
+    if not checked_number(epsilon, "epsilon") >= 0:
+        raise InvalidInput(f"epsilon must be zero or more, not {epsilon!r}")
+    ratio = 1 + float(epsilon)
     unreliability = bool(unreliability)
     bounds = Enclosure().bounds(unreliability)
 
@@ -88,13 +92,3 @@ def reliability_bounds(
         interrupt.add_note(f"The best bounds so far, in this exception's `bounds`: {bounds}")
         raise
     return bounds
-
-
-def _checked_epsilon(epsilon: Any, default: float) -> float:
-    if epsilon is None:
-        return default
-    if isinstance(epsilon, bool) or not isinstance(epsilon, Real):
-        raise WrongType(f"epsilon must be a number, not {epsilon!r}")
-    if not float(epsilon) >= 0:
-        raise InvalidInput(f"epsilon must be zero or more, not {epsilon!r}")
-    return float(epsilon)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import ceil, inf
 from time import monotonic
 from typing import TypeAlias
@@ -21,6 +21,8 @@ from pgcompile.errors import MemoryLimitExceeded
 
 # Yields what each round proves, and its work. Work is the predicted number of circuit products.
 Method: TypeAlias = Iterator[tuple[Enclosure, float]]
+# Makes the minor that keeps some edges.
+_Minor: TypeAlias = Callable[[Ints], TwoTerminal]
 
 # The first round may take so many products, and as many again for each SMALL_GRAPH edges.
 FIRST_PRODUCTS = 3e4
@@ -52,13 +54,13 @@ LAST_SHARE = 1e-60
 
 def deleting(graph: TwoTerminal, ranking: EdgeRanking, budget: Budget) -> Method:
     """Lower bounds, from a corridor of paths."""
-    for enclosure, work in _Minors(len(graph), ranking.by_paths, graph.deleted, budget):
+    for enclosure, work in _minors(len(graph), ranking.by_paths, graph.deleted, budget):
         yield enclosure.from_below(), work
 
 
 def contracting(graph: TwoTerminal, ranking: EdgeRanking, budget: Budget) -> Method:
     """Upper bounds, from the likeliest cuts."""
-    for enclosure, work in _Minors(len(graph), ranking.by_cuts, graph.contracted, budget):
+    for enclosure, work in _minors(len(graph), ranking.by_cuts, graph.contracted, budget):
         yield enclosure.from_above(), work
 
 
@@ -100,55 +102,45 @@ def _best_decompositions(graph: TwoTerminal, budget: Budget) -> Iterator[Detachi
                 best, products = attempt, tried.products
 
 
-@dataclass
-class _Minors:
-    """Solves minors that keep more and more of the highest ranked edges."""
+def _minors(edges: int, rank: Callable[[int], Ints], minor_of: _Minor, budget: Budget) -> Method:
+    """Solve minors that keep more and more of the highest ranked edges."""
+    ceiling = budget.memory_left() / PRODUCT_BYTES
+    kept, solved, allowed = 0, 0.0, min(FIRST_PRODUCTS * (1 + edges / SMALL_GRAPH), ceiling)
+    while kept < edges and allowed > max(LEAST_GROWTH * solved, 1):
+        started = monotonic()
+        order = rank(ceil(allowed / (SAMPLING_WORK * edges)))
+        count, compilation = _largest(minor_of, order, kept, allowed, budget)
+        try:
+            enclosure = Enclosure() if compilation is None else compilation.solve(budget)
+        except MemoryLimitExceeded:
+            allowed = ceiling = allowed / MORE_PRODUCTS
+            continue
+        rate = allowed / max(monotonic() - started, 1e-3)
+        kept, solved = count, allowed
+        yield enclosure, allowed
+        # A round that the time limit cuts short proves nothing.
+        in_time = TIME_SHARE * rate * budget.seconds_left()
+        allowed = min(MORE_PRODUCTS * allowed, ceiling, in_time)
 
-    _edges: int
-    _rank: Callable[[int], Ints]
-    _minor: Callable[[Ints], TwoTerminal]
-    _budget: Budget
-    _kept: int = 0
 
-    def __iter__(self) -> Method:
-        edges, budget = self._edges, self._budget
-        ceiling = budget.memory_left() / PRODUCT_BYTES
-        allowed, solved = min(FIRST_PRODUCTS * (1 + edges / SMALL_GRAPH), ceiling), 0.0
-        while self._kept < edges and allowed > max(LEAST_GROWTH * solved, 1):
-            started = monotonic()
-            order = self._rank(ceil(allowed / (SAMPLING_WORK * edges)))
-            kept, compilation = self._largest(order, allowed)
-            try:
-                enclosure = Enclosure() if compilation is None else compilation.solve(budget)
-            except MemoryLimitExceeded:
-                allowed = ceiling = allowed / MORE_PRODUCTS
-                continue
-            rate = allowed / max(monotonic() - started, 1e-3)
-            self._kept, solved = kept, allowed
-            yield enclosure, allowed
-            # A round that the time limit cuts short proves nothing.
-            in_time = TIME_SHARE * rate * budget.seconds_left()
-            allowed = min(MORE_PRODUCTS * allowed, ceiling, in_time)
-
-    def _largest(self, order: Ints, allowed: float) -> tuple[int, Compilation | None]:
-        """About the most edges whose minor is `allowed`. The search starts near the last count."""
-        fits, too_many, best = 0, inf, None
-        while fits < len(order) and too_many > NEAR_ENOUGH * fits + 1:
-            if too_many == inf:
-                count = min(ceil(MORE_EDGES * (fits or self._kept) + 1), len(order))
-            else:
-                count = int(max((fits + too_many) / 2, 0 if fits else too_many / MORE_EDGES))
-            compilation = self._decompose(self._minor(order[:count]).renumbered(), allowed)
-            if compilation is None or compilation.products > allowed:
-                too_many = count
-                continue
-            fits, best = count, compilation
-            if 2 * compilation.products > allowed:
-                break
-        return fits, best
-
-    def _decompose(self, minor: TwoTerminal, allowed: float) -> Compilation | None:
-        reports = FIRST_REPORTS + ceil(allowed / PRODUCTS_A_REPORT)
+def _largest(
+    minor_of: _Minor, order: Ints, last: int, allowed: float, budget: Budget
+) -> tuple[int, Compilation | None]:
+    """About the most edges whose minor is `allowed`. The search starts near the `last` count."""
+    reports = FIRST_REPORTS + ceil(allowed / PRODUCTS_A_REPORT)
+    fits, too_many, best = 0, inf, None
+    while fits < len(order) and too_many > NEAR_ENOUGH * fits + 1:
+        if too_many == inf:
+            count = min(ceil(MORE_EDGES * (fits or last) + 1), len(order))
+        else:
+            count = int(max((fits + too_many) / 2, 0 if fits else too_many / MORE_EDGES))
+        minor, compilation = minor_of(order[:count]).renumbered(), None
         with suppress(TooWide):
-            return Compilation(minor, minor.source, minor.target, capped(self._budget, reports))
-        return None
+            compilation = Compilation(minor, minor.source, minor.target, capped(budget, reports))
+        if compilation is None or compilation.products > allowed:
+            too_many = count
+            continue
+        fits, best = count, compilation
+        if 2 * compilation.products > allowed:
+            break
+    return fits, best

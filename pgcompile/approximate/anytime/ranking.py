@@ -66,8 +66,7 @@ class EdgeRanking:
         """`found`, and then the other edges, the nearest to those first."""
         graph = self._graph
         starts = np.unique([graph.source, *graph.tails[found], *graph.heads[found]])
-        matrix = graph.matrix(np.ones(len(graph)))
-        hops = dijkstra(matrix, False, starts, unweighted=True, min_only=True)
+        hops = dijkstra(graph.matrix(), False, starts, unweighted=True, min_only=True)
         rest = np.setdiff1d(np.arange(len(graph), dtype=np.int32), found)
         nearness = hops[graph.tails[rest]] + hops[graph.heads[rest]]
         return np.append(found, rest[np.argsort(nearness, kind="stable")])

@@ -1,6 +1,6 @@
 """estimate_reliability."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import dataclass
 from math import log, sqrt
@@ -11,7 +11,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from pgcompile._base.arguments import checked_choice, checked_generator
+from pgcompile._base.arguments import checked_choice, checked_generator, checked_number
 from pgcompile._base.limits import Budget
 from pgcompile._base.progress import Progress
 from pgcompile._base.workers import Broadcast, run_chunks, worker_count
@@ -19,24 +19,12 @@ from pgcompile.approximate.sampling.estimate import Estimate, complement
 from pgcompile.approximate.sampling.intervals import clopper_pearson, student
 from pgcompile.approximate.sampling.overlooked import chance_of_any, overlooked_sets
 from pgcompile.approximate.sampling.samples import PlainSampler
-from pgcompile.approximate.sampling.splitting import (
-    AIMED_SHARE,
-    PILOT_TRIALS,
-    Runs,
-    rare_chances,
-    replicate,
-    run_pilot,
-)
+from pgcompile.approximate.sampling.splitting import AIMED_SHARE, PILOT_TRIALS, Splitting
 from pgcompile.approximate.two_terminal import TwoTerminal
 from pgcompile.errors import InvalidInput, TimeLimitExceeded, WrongType
 from pgcompile.network.graph.edges import Probability
 from pgcompile.network.graph.snapshot import Groups, take_snapshot
-from pgcompile.system.evaluate.questions import (
-    LEAST_NORMAL,
-    RELIABILITY,
-    UNRELIABILITY,
-    warn_of_underflow,
-)
+from pgcompile.system.evaluate import questions
 
 METHODS = ("auto", "plain", "splitting")
 PILOT_SAMPLES = 4096
@@ -118,15 +106,19 @@ def estimate_reliability(
     >>> round(found.estimate, 2), found.method
     (0.75, 'plain')
     """
-    _check_numbers(samples, confidence)
+    if isinstance(samples, bool) or not isinstance(samples, Real) or samples % 1 != 0:
+        raise WrongType(f"samples must be a whole number, not {samples!r}")
+    if samples < 1:
+        raise InvalidInput(f"samples must be 1 or more, not {samples!r}")
+    if not 0 < checked_number(confidence, "confidence") < 1:
+        raise InvalidInput(f"confidence must lie between 0 and 1, like 0.95, not {confidence!r}")
     checked_choice(method, "method", METHODS)
     generator = checked_generator(seed)
     worker_count(threads, executor)
     with Budget(time_limit, None, progress) as budget:
         snapshot = take_snapshot(G, probability, node_probability, groups)
-        graph = TwoTerminal.of(
-            snapshot.graph, snapshot.number(source, "source"), snapshot.number(target, "target")
-        )
+        ends = snapshot.number(source, "source"), snapshot.number(target, "target")
+        graph = TwoTerminal.of(snapshot.graph, *ends)
         if (certain := graph.certain_reliability()) is not None:
             value = 1 - certain if unreliability else certain
             return Estimate(value, (value, value), float(confidence), 0.0, 0, "exact")
@@ -168,15 +160,16 @@ class _Estimator:
         return Estimate(hits / samples, interval, self._confidence, error, samples, "plain")
 
     def _split(self, samples: int, rare_works: bool, unreliability: bool) -> Estimate:
-        graph, budget, started = self._graph, self._budget, monotonic()
-        pilot = run_pilot(graph, rare_works, self._seed(), budget)
-        pilot_seconds = monotonic() - started
-        sets = overlooked_sets(graph, rare_works, pilot, budget)
-        known = chance_of_any(sets, rare_chances(graph, rare_works), budget) if sets else 0.0
-        trials = self._trials(samples, len(pilot), pilot_seconds)
-        count = max(FEWEST_REPLICATES, samples // (trials * len(pilot)))
-        runs, sizes = Runs(graph, rare_works, list(pilot), sets), (trials for _ in range(count))
-        wholes, rests = np.array(self._gather(replicate, runs, sizes, count, FEWEST_REPLICATES)).T
+        splitting, started = Splitting(self._graph, rare_works), monotonic()
+        splitting.run_pilot(self._seed(), self._budget)
+        levels, pilot_seconds = len(splitting.levels), monotonic() - started
+        splitting.excluded = sets = overlooked_sets(splitting, self._budget)
+        known = chance_of_any(sets, splitting.rare, self._budget) if sets else 0.0
+        trials = self._trials(samples, levels, pilot_seconds)
+        count = max(FEWEST_REPLICATES, samples // (trials * levels))
+        sizes = (trials for _ in range(count))
+        runs = self._gather(Splitting.replicate, splitting, sizes, count, FEWEST_REPLICATES)
+        wholes, rests = np.array(runs).T
         rest, error, (low, high) = student(rests, self._tail)
         mean = min(1.0, known + rest)
         low, high = min(mean, known + max(0.0, low)), known + high
@@ -187,13 +180,14 @@ class _Estimator:
             low *= 1 - ROUNDING
             high *= 1 + ROUNDING
         # The outcome is possible, even if its probability is too small for a double.
-        high = min(1.0, max(high, LEAST_NORMAL))
-        samples = len(rests) * trials * len(pilot)
+        high = min(1.0, max(high, questions.LEAST_NORMAL))
+        samples = len(rests) * trials * levels
         rare = Estimate(mean, (low, high), self._confidence, error, samples, "splitting")
         if rare_works == unreliability:
             return complement(rare)
-        if mean < LEAST_NORMAL:
-            warn_of_underflow(UNRELIABILITY if unreliability else RELIABILITY)
+        if mean < questions.LEAST_NORMAL:
+            asked = questions.UNRELIABILITY if unreliability else questions.RELIABILITY
+            questions.warn_of_underflow(asked)
         return rare
 
     def _trials(self, samples: int, levels: int, pilot_seconds: float) -> int:
@@ -211,7 +205,7 @@ class _Estimator:
     ) -> list[Any]:
         """The results of the `count` chunks in order, or of those that the time allows."""
         self._budget.begin("sampling", count)
-        chunks: Iterator[tuple[int, int]] = ((self._seed(), size) for size in sizes)
+        chunks = ((self._seed(), size) for size in sizes)
         results = []
         with closing(run_chunks(work, Broadcast(shared), chunks, **self._workers)) as running:
             for result in running:
@@ -232,14 +226,3 @@ class _Estimator:
 def _count_joined(graph: TwoTerminal, chunk: tuple[int, int], budget: Budget) -> int:
     seed, samples = chunk
     return PlainSampler(graph, seed, budget).count_joined(samples)
-
-
-def _check_numbers(samples: Any, confidence: Any) -> None:
-    if isinstance(samples, bool) or not isinstance(samples, Real) or samples % 1 != 0:
-        raise WrongType(f"samples must be a whole number, not {samples!r}")
-    if samples < 1:
-        raise InvalidInput(f"samples must be 1 or more, not {samples!r}")
-    if not isinstance(confidence, Real):
-        raise WrongType(f"confidence must be a number, not {confidence!r}")
-    if not 0 < float(confidence) < 1:
-        raise InvalidInput(f"confidence must lie between 0 and 1, like 0.95, not {confidence!r}")

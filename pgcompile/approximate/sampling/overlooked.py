@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from pgcompile._base.arrays import Floats, Ints, Offsets
 from pgcompile._base.limits import Budget
-from pgcompile.approximate.sampling.splitting import rare_chances
+from pgcompile.approximate.sampling.splitting import Splitting
 from pgcompile.approximate.two_terminal import TwoTerminal
 from pgcompile.logic.expression import checked_expression, compile_checked
 from pgcompile.network.graph.dijkstra import Dijkstra
@@ -34,14 +34,13 @@ IMPOSSIBLE = 800.0
 CAPACITY_SCALE = 1024
 
 
-def overlooked_sets(
-    graph: TwoTerminal, rare_works: bool, pilot: dict[float, float], budget: Budget
-) -> list[Ints]:
-    """Sets of components. `pilot` is what `run_pilot` gave."""
+def overlooked_sets(splitting: Splitting, budget: Budget) -> list[Ints]:
+    """Sets of components. The pilot must have run."""
     with np.errstate(divide="ignore"):
-        costs = -np.log(rare_chances(graph, rare_works))
-    exponents, logs = np.array(list(pilot.items())).T
-    search = _cheapest_path if rare_works else _cheapest_cut
+        costs = -np.log(splitting.rare)
+    exponents, logs = np.array(list(splitting.levels.items())).T
+    graph = splitting.graph
+    search = _cheapest_path if splitting.rare_works else _cheapest_cut
     # A search prices edges. A node or a group serves several, so try its whole cost and a share.
     uses = np.bincount(graph.guards)
     pending = deque([costs, costs / uses] if uses.max() > 1 else [costs])

@@ -2,27 +2,23 @@
 # cython: infer_types=True
 """Search random samples. A component's state is drawn only when a search meets it."""
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython.cimports.libc.stdint import uint8_t, uint64_t
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.bits import count_bits
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.views import IntView
+from cython.cimports.pgcompile.approximate.sampling.samples import (
+    COMMON,
+    RARE,
+    UNKNOWN,
+    HalfSearch,
+    Sample,
+)
 from cython.cimports.pgcompile.approximate.splitmix import random_bits, uniform
 
 from pgcompile._base.arrays import Floats, Ints
 from pgcompile.approximate.two_terminal import TwoTerminal
-
-if TYPE_CHECKING:
-    from cython.cimports.pgcompile.approximate.sampling.samples import (
-        COMMON,
-        RARE,
-        UNKNOWN,
-        HalfSearch,
-        Sample,
-    )
 
 LANES = cython.declare(cython.int, 64)
 ALL_LANES = cython.declare(uint64_t, 0xFFFFFFFFFFFFFFFF)

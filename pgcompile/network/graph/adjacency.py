@@ -2,18 +2,16 @@
 # cython: infer_types=True
 """The arcs of a graph, listed by their tails."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import cython
 import numpy as np
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.views import IntView
+from cython.cimports.pgcompile.network.graph.adjacency import Neighbour
 
 from pgcompile._base.arrays import Ints
 from pgcompile.network.graph.graph import Graph
-
-if TYPE_CHECKING:
-    from cython.cimports.pgcompile.network.graph.adjacency import Neighbour
 
 
 def arcs_of(graph: Graph) -> tuple[Ints, Ints, Ints]:

@@ -2,17 +2,13 @@
 # cython: infer_types=True
 """Dijkstra's algorithm for shortest paths."""
 
-from typing import TYPE_CHECKING
-
 import cython
 from cython.cimports.libc.math import INFINITY
 from cython.cimports.libcpp.queue import priority_queue
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.views import FloatView
 from cython.cimports.pgcompile.network.graph.adjacency import Adjacency, Neighbour
-
-if TYPE_CHECKING:
-    from cython.cimports.pgcompile.network.graph.dijkstra import NONE, Queued
+from cython.cimports.pgcompile.network.graph.dijkstra import NONE, Queued
 
 
 @cython.cclass
