@@ -28,7 +28,8 @@ class Answers(NamedTuple):
     @classmethod
     def of_system(cls, system: System) -> "Answers":
         with ignoring_underflow():
-            return cls(*(getattr(system, name)() for name in cls._fields))
+            plain = system.reliability(), system.unreliability()
+            return cls(*plain, system.log_reliability(), system.log_unreliability())
 
     @classmethod
     def of_weights(cls, works: float, fails: float) -> "Answers":

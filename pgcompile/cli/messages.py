@@ -5,27 +5,19 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from pgcompile.cli.arguments import READ_OPTIONS
+
 # What a message may say, and the flag for it. A column's name or position stays as it is.
 FLAGS = {
-    "source=": "--source-column",
-    "target=": "--target-column",
-    "probability=": "--probability-column",
+    **{f"{keyword}=": "--" + name.replace("_", "-") for keyword, name in READ_OPTIONS.items()},
     "probability=False": "--probability P",
-    "failure=": "--failure-column",
-    "failure_rate=": "--failure-rate-column",
-    "repair_time=": "--repair-time-column",
     "directed=": "--directed or --undirected",
     "directed=True": "--directed",
     "directed=False": "--undirected",
-    "percent=": "--percent",
     "percent=True": "--percent",
     "percent=False": "--no-percent",
-    "header=": "--header",
     "header=True": "--header",
     "header=False": "--no-header",
-    "delimiter=": "--delimiter",
-    "sheet=": "--sheet",
-    "encoding=": "--encoding",
     "prior=": "--prior",
     "num_vars": "--variables",
     "reliability_bounds": "`pgcompile bounds`",

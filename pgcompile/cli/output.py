@@ -50,7 +50,10 @@ def write_report(report: Report, *, as_json: bool) -> None:
             value = plain.records()
         lines = [json.dumps(_as_json(value), allow_nan=False) + "\n"]
     elif isinstance(plain, ResultTable):
-        lines = _aligned_lines(plain) if on_terminal else _csv_lines(plain)
+        from pgcompile.network.files.cells import csv_line
+
+        rows = [plain.columns, *plain.rows]
+        lines = _aligned_lines(plain) if on_terminal else map(csv_line, rows)
     else:
         lines = (printable(line) + "\n" for line in plain)
     sys.stdout.writelines(lines)
@@ -95,16 +98,6 @@ def _as_json(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return list(map(_as_json, value))
     return _as_json(value.item()) if hasattr(value, "item") else str(value)
-
-
-def _csv_lines(table: ResultTable) -> Iterator[str]:
-    from pgcompile.network.files.cells import csv_line
-
-    yield csv_line(table.columns)
-    for row in table.rows:
-        # A matrix has millions of floats, and those need no guarding.
-        cells = (repr(cell) if type(cell) is float else csv_line([cell])[:-1] for cell in row)
-        yield ",".join(cells) + "\n"
 
 
 def _aligned_lines(table: ResultTable) -> Iterator[str]:

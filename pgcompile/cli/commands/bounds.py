@@ -3,6 +3,7 @@
 import argparse
 from typing import Any
 
+import pgcompile as pg
 from pgcompile.approximate.bounds import Bounds
 from pgcompile.cli.answers import OPPOSITE, Answers
 from pgcompile.cli.arguments import refuse_options
@@ -42,15 +43,12 @@ def _approximated(subject: Subject, options: argparse.Namespace) -> Any:
     settings = subject.limits.left() | {"node_probability": subject.node_probability}
     settings["unreliability"] = options.unreliability
     if options.samples is not None:
-        from pgcompile.approximate.sampling import estimate_reliability
-
         del settings["memory_limit"]
         settings["confidence"] = 0.95 if options.confidence is None else options.confidence
-        return estimate_reliability(*given, samples=options.samples, seed=options.seed, **settings)
-    from pgcompile.approximate.anytime import reliability_bounds
-
+        settings |= {"samples": options.samples, "seed": options.seed}
+        return pg.estimate_reliability(*given, **settings)
     try:
-        return reliability_bounds(*given, epsilon=options.epsilon, **settings)
+        return pg.reliability_bounds(*given, epsilon=options.epsilon, **settings)
     except KeyboardInterrupt as interrupt:
         if best := getattr(interrupt, "bounds", None):
             interrupt.args = (f"the bounds so far are {best.lower!r} and {best.upper!r}",)

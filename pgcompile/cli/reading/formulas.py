@@ -3,6 +3,7 @@
 import argparse
 from typing import TYPE_CHECKING
 
+import pgcompile as pg
 from pgcompile.circuit.circuit import Circuit
 from pgcompile.cli.arguments import GRAPH_OPTIONS, refuse_options
 from pgcompile.cli.limits import Limits
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def read_anything(options: argparse.Namespace, limits: Limits) -> "Formula | Circuit | Subject":
-    """Each kind imports its own reader, so that a formula does not wait for networkx."""
+    """The package imports each reader when it is used, so a formula does not wait for networkx."""
     given = Input(options.file)
     kind = given.kind(options)
     if kind is not Kind.NNF:
@@ -23,18 +24,10 @@ def read_anything(options: argparse.Namespace, limits: Limits) -> "Formula | Cir
     if kind in (Kind.FORMULA, Kind.NNF):
         refuse_options(options, GRAPH_OPTIONS, f"for {kind.value}")
     if kind is Kind.FORMULA:
-        from pgcompile.formula.dimacs import read_dimacs
-
-        return read_dimacs(given.file())
+        return pg.read_dimacs(given.file())
     if kind is Kind.NNF:
-        from pgcompile.circuit.read import read_nnf
-
-        return read_nnf(given.file(), num_vars=options.variables)
-    loaded = None
-    if kind is Kind.SAVED:
-        from pgcompile.network.saved import load
-
-        loaded = load(given.file())
+        return pg.read_nnf(given.file(), num_vars=options.variables)
+    loaded = pg.load(given.file()) if kind is Kind.SAVED else None
     if isinstance(loaded, Circuit):
         refuse_options(options, GRAPH_OPTIONS, "for the circuit of a formula")
         return loaded

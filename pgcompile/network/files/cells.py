@@ -142,7 +142,8 @@ def cell_text(value: Any) -> str:
 
 def csv_line(values: Iterable[Any], delimiter: str = ",") -> str:
     """One row with its line end. Numbers keep full precision, and text stays text when opened."""
-    return delimiter.join(map(_csv_cell, values)) + "\n"
+    # A matrix has millions of floats, and those need no guarding.
+    return delimiter.join([repr(x) if type(x) is float else _csv_cell(x) for x in values]) + "\n"
 
 
 def _csv_cell(value: Any) -> str:

@@ -123,16 +123,13 @@ class Options:
             for at, error in enumerate(errors):
                 is_far = abs(row[at] - row[0]) > AGREEMENT
                 if is_far or abs(small[at] - small[best]) > error + AGREEMENT * small[best]:
-                    message = (
-                        f"{table.place(index)}: {names[0]!r} and {names[at or best]!r} give "
-                        "different probabilities: pass probability= or failure= to pick one"
-                    )
-                    if is_far:
-                        raise FormatError(message)
-                    doubt = doubt or message
+                    rivals = f"{names[0]!r} and {names[at or best]!r}"
+                    doubt = f"{table.place(index)}: {rivals} give different probabilities"
+                if is_far:
+                    raise FormatError(f"{doubt}: pass probability= or failure= to pick one")
             chosen.append(row[best])
         if doubt:
-            warn(f"{doubt} other than the first")
+            warn(f"{doubt} in their last digits, and {names[0]!r} was read")
         return values[0] if doubt else chosen
 
     def _is_percent(self, name: Any) -> bool:

@@ -119,11 +119,10 @@ def availabilities(table: Columns, columns: list[int]) -> list[float]:
         units = [name for name in map(str, table.names) if "unit" in name.lower()]
         for text in filter(_OTHER_UNIT.search, [*table.titles, *units]):
             raise FormatError(f"{quoted(text)} may state a unit: put it in each column's name")
-    for name, stated in zip(names, headings, strict=True):
-        _checked_hours(stated, repr(name))
+    up_hours, down_hours = map(_checked_hours, headings, map(repr, names))
     # Two rates, or two mean times, are usually in one unit, so the default may be the wrong one.
     if bool(up.unit) != bool(down.unit) and up.is_rate == down.is_rate:
-        in_doubt = up.hours() != down.hours()
+        in_doubt = up_hours != down_hours
     else:
         in_doubt = down.is_rate and not (down.unit or up.is_rate)
     if in_doubt:

@@ -16,7 +16,8 @@ from pgcompile.network.files.tables.excel import is_workbook
 from pgcompile.network.files.tables.header import find_header
 from pgcompile.network.files.tables.table import read_table
 
-_XML_ENCODING = re.compile(rb"""\s*+<\?xml[^>]*?encoding=["']([\w-]+)""")
+# What reads as ASCII is not UTF-16, whatever it says.
+_XML_ENCODING = re.compile(rb"""\s*+<\?xml[^>]*?encoding=["'](?!(?i:utf|us-ascii))([\w-]+)""")
 
 
 def read_graph(
@@ -99,19 +100,13 @@ def graph_of(
         content = read_content(path, limit=rows.SIZE_LIMIT)
         if isinstance(content, bytes) and is_workbook(content):
             return read_table(_only_table(content, sheet, options), options).graph()
-        text = decode(content, encoding or _declared_encoding(content))
+        if isinstance(content, bytes) and (declared := _XML_ENCODING.match(content)):
+            encoding = encoding or declared[1].decode()
+        text = decode(content, encoding)
         format = format or formats.format_of_text(text, formats.format_of_name(path))
         if format in formats.SYNTAXES:
             return _read_text(text, format, options).graph()
         return read_table(rows.text_rows(text, delimiter), options).graph()
-
-
-def _declared_encoding(content: bytes | str) -> str | None:
-    declared = _XML_ENCODING.match(content) if isinstance(content, bytes) else None
-    # What reads as ASCII is not UTF-16, whatever it says.
-    if declared is None or declared[1].lower().startswith((b"utf", b"us-ascii")):
-        return None
-    return declared[1].decode()
 
 
 def _only_table(workbook: bytes, sheet: str | int | None, options: Options) -> list[rows.Row]:

@@ -29,6 +29,7 @@ def read_probabilities(listing: Listing, options: Options) -> None:
     edges = listing.edges
     if not edges:
         return
+    # It reads `edges` when it is asked, and so leaves out those that are dropped below.
     table = Columns(
         names,
         lambda column: [cell_text(data.get(names[column])) for _, _, data in edges],

@@ -69,9 +69,8 @@ def workbook_rows(content: bytes, sheet: str | int | None) -> dict[str, list[Row
 
 
 def text_rows(text: str, delimiter: str | None) -> list[Row]:
-    if delimiter is not None and not (
-        isinstance(delimiter, str) and len(delimiter) == 1 and delimiter not in '"\r\n\0'
-    ):
+    is_character = isinstance(delimiter, str) and len(delimiter) == 1 and delimiter not in '"\r\n\0'
+    if delimiter is not None and not is_character:
         raise InvalidInput(f"delimiter must be one character such as ';', not {delimiter!r}")
     text = as_typed(text)
     if stated := _SEPARATOR_LINE.match(text):

@@ -147,11 +147,8 @@ class Table:
         column = self.names.index(ISOLATED)
         labels = list(filter(None, self.cells(column)))
         self.taken.add(column)
-        self.rows = [
-            row
-            for row in self.rows
-            if any(cell for at, cell in enumerate(row.cells) if at not in self.taken)
-        ]
+        others = [at for at in range(len(self.names)) if at not in self.taken]
+        self.rows = [row for row in self.rows if any(map(row.cell, others))]
         return labels
 
     def find_ends(self) -> tuple[int, int]:
