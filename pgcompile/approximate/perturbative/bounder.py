@@ -13,13 +13,7 @@ from pgcompile.approximate.perturbative.exact_bounds import ExactBounds, interse
 from pgcompile.approximate.perturbative.problems.problem import Side
 from pgcompile.approximate.perturbative.sums.bezier import Bezier
 from pgcompile.approximate.perturbative.sums.curves import DECOMPOSITIONS, LINE, Curves, decompose
-from pgcompile.approximate.perturbative.sums.series import (
-    ONE,
-    ZERO,
-    expand,
-    to_bernstein,
-    to_taylor,
-)
+from pgcompile.approximate.perturbative.sums.series import ONE, ZERO, expand, to_bernstein
 from pgcompile.approximate.perturbative.sums.truncation import Truncation, Truncator
 
 # In place of one decomposition: all of them.
@@ -57,7 +51,7 @@ class Bounder:
 
     def taylor(self, side: Side, budget: Budget) -> list[Fraction]:
         """The series of a side under equal probabilities, in x for struts and 1 - x for cuts."""
-        return _series(self.side(side, budget), side, self._equal_curves(), budget)
+        return self._equal_curves().series(self.side(side, budget), side, budget)
 
     def bezier(self, budget: Budget) -> Bezier:
         """What is known of the Bernstein coefficients under equal probabilities."""
@@ -146,15 +140,10 @@ def _exact(whole: Truncation, side: Side, chances: list[Fraction], budget: Budge
     return ExactBounds(value, value, value)
 
 
-def _series(truncation: Truncation, side: Side, curves: Curves, budget: Budget) -> list[Fraction]:
-    seen, terms = curves.seen_from(side), truncation.terms
-    return expand(terms, curves.kind, lambda k: to_taylor(seen[k]), truncation.kappa, budget)
-
-
 def _bezier(sides: Mapping[Side, Truncation], curves: Curves, budget: Budget) -> Bezier:
     degree = curves.degree
     low, high = (
-        to_bernstein(_series(sides[side], side, curves, budget), degree, budget)
+        to_bernstein(curves.series(sides[side], side, budget), degree, budget)
         if side in sides
         else []
         for side in Side

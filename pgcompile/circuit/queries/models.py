@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pgcompile._base.arguments import checked_count, checked_generator
+from pgcompile._base.arrays import Mask
 from pgcompile._base.limits import Budget
 from pgcompile.circuit.contents import Contents
 from pgcompile.circuit.leaves import Leaves
@@ -21,7 +21,6 @@ from pgcompile.formula.weights import WeightArray
 
 # One literal for each shown variable, in their order.
 Model: TypeAlias = tuple[int, ...]
-Mask: TypeAlias = NDArray[np.bool_]
 
 # Stands for the logarithm of a zero weight: a model that weighs nothing is still a model.
 LOG_OF_ZERO = -1e200

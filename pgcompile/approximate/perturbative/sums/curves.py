@@ -17,7 +17,8 @@ from pgcompile._base.arrays import Ints
 from pgcompile._base.limits import Budget
 from pgcompile.approximate.perturbative.problems.family import NEVER
 from pgcompile.approximate.perturbative.problems.problem import Side
-from pgcompile.approximate.perturbative.sums.series import ONE, ZERO
+from pgcompile.approximate.perturbative.sums.series import ONE, ZERO, expand, to_taylor
+from pgcompile.approximate.perturbative.sums.truncation import Truncation
 
 Curve: TypeAlias = tuple[Fraction, ...]
 # The curve of each distinct probability, and the value of t at which the curves are read.
@@ -56,6 +57,11 @@ class Curves:
             for curve in self.seen_from(side)
         ]
         return np.array(orders, dtype=np.int32)[self.kind]
+
+    def series(self, truncation: Truncation, side: Side, budget: Budget) -> list[Fraction]:
+        """The Taylor series of a side's terms at that side's end."""
+        seen, terms = self.seen_from(side), truncation.terms
+        return expand(terms, self.kind, lambda k: to_taylor(seen[k]), truncation.kappa, budget)
 
 
 def dual(curve: Sequence[Fraction]) -> Curve:
