@@ -10,6 +10,8 @@ from typing import Any
 MOVED = {
     "pgcompile.network.components": "pgcompile.system.inputs.components",
     "pgcompile.network.outcomes": "pgcompile.system.evaluate.outcomes",
+    "pgcompile.network.polynomial": "pgcompile.system.analyses.polynomial",
+    "pgcompile.network.importance": "pgcompile.system.analyses.importance",
     "pgcompile.network.system": "pgcompile.system.system",
 } | {
     f"pgcompile.approximate.perturbative.{name}": f"pgcompile.approximate.perturbative.{to}.{name}"

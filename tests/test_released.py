@@ -61,3 +61,12 @@ def test_expansions_of_a_ring_open():
     for expansion in pickle.loads((FOLDER / "expansions.pickle").read_bytes()):
         for bounds in (expansion.bounds(), expansion.compiled_bounds()):
             assert [bounds.lower, bounds.upper] == pytest.approx([7 / 16] * 2)
+
+
+def test_a_polynomial_and_an_importance_open():
+    polynomial, importance = pickle.loads((FOLDER / "results.pickle").read_bytes())
+    # They are those of two edges in series, each at 0.75.
+    assert polynomial.counts == (0, 0, 1) and polynomial(0.5) == 0.25
+    assert (
+        importance.birnbaum.tolist() == [0.75, 0.75] and importance.failure.tolist() == [0.25] * 2
+    )

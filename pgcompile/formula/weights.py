@@ -99,7 +99,8 @@ def checked_weights(weights: Any, num_vars: int, distribution_vars: int) -> dict
                     f"literal {literal} weighs {spelled(weight)}, which is no probability, so "
                     f"{-literal} needs a weight too"
                 )
-            complete[-literal] = 1 - weight
+            # A probability from a graph file may remember the digits of its complement.
+            complete[-literal] = getattr(weights[literal], "fails", 1 - weight)
     return complete
 
 

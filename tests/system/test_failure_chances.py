@@ -361,3 +361,48 @@ def test_strict_bounds_hold_a_fraction_that_no_float_tells_from_its_neighbour(ne
     exact = near + Fraction(off, 10**30)
     bounds = pg.reliability_bounds(nx.path_graph(2), 0, 1, probability=exact)
     assert bounds.lower <= exact <= bounds.upper < bounds.lower + 1e-14
+
+
+@settings(max_examples=40)
+@given(graphs(max_nodes=5, max_edges=7), st.data())
+def test_the_importance_of_a_well_protected_component_keeps_its_digits(graph, data):
+    chance = st.sampled_from([0.0, 1e-20, 1e-20, 1e-12, 1e-5, 0.25, 1.0])
+    failures = {edge: data.draw(chance) for edge in graph.edges}
+    failures |= dict.fromkeys(list(failures)[:1], 1e-20)
+    ends = graph, 0, len(graph) - 1
+    system = pg.compile_graph(graph, probability=pg.failing(failures)).between(*ends[1:])
+    slopes = [
+        unreliability(*ends, failures | {edge: 1}) - unreliability(*ends, failures | {edge: 0})
+        for edge in failures
+    ]
+    found = system.importance()
+    assert (
+        system.gradient().tolist()
+        == found.birnbaum.tolist()
+        == twelve_digits([*map(float, slopes)])
+    )
+    if risk := unreliability(*ends, failures):
+        shares = [
+            slope * Fraction(q) / risk for slope, q in zip(slopes, failures.values(), strict=True)
+        ]
+        assert found.criticality.tolist() == twelve_digits([*map(float, shares)])
+
+
+def test_three_routes_behind_one_line_have_their_importance():
+    graph = nx.Graph(["sa", "ab", "ac", "ad", "bt", "ct", "dt"])
+    system = pg.compile_terminals(graph, ["s", "t"], probability=pg.failing(1e-20))
+    assert system.gradient().tolist() == twelve_digits([1] + [4e-40] * 6)
+
+
+def test_a_long_double_and_a_files_number_keep_their_digits_elsewhere(system):
+    near_one = np.full(5, 1 - np.longdouble(2) ** -60)
+    assert system.unreliability(near_one) == twelve_digits(2 * float(1 - near_one[0]) ** 2)
+    formula = pg.Formula([[-1]], weights={1: as_probability(1.0, 1e-20)})
+    assert pg.compile_formula(formula).weighted_count() == 1e-20
+
+
+def test_a_repair_time_without_its_rate_is_refused(system):
+    with pytest.raises(pg.InvalidInput, match="failure rate of node 'b'"):
+        pg.encode(bridge(1), "s", "t", node_probability=pg.repairable({"a": 1}, {"a": 1, "b": 1}))
+    with pytest.raises(pg.InvalidInput, match="needs both"):
+        system.reliability(pg.repairable(pd.Series(BY_EDGE), pd.Series({("a", "b"): 1})))

@@ -82,3 +82,11 @@ def test_a_negative_zero_in_an_array_is_no_underflow():
         for given in (np.array([-0.0]), np.array([[-0.0]])):
             assert not np.signbit(net.reliability_matrix(given)).any()
             assert not np.signbit(net.reliability(0, 1, given)).any()
+
+
+def test_a_polynomial_warns_too():
+    polynomial = pg.compile_terminals(CHAIN, probability=0.5).polynomial()
+    with pytest.warns(UserWarning, match="log_reliability"):
+        assert polynomial(1e-100) == 0
+    with warnings.catch_warnings(action="error"):
+        assert polynomial(0.0) == polynomial.unreliability(1.0) == 0

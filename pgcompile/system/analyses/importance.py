@@ -13,10 +13,13 @@ from pgcompile.circuit.passes.backward import Sampler, backward_scaled
 from pgcompile.circuit.queries.models import checked_draws
 from pgcompile.errors import InvalidInput
 from pgcompile.system.evaluate.evaluator import Evaluator, denoised
+from pgcompile.system.evaluate.precise import precise_birnbaum
 from pgcompile.system.inputs.components import Components
-from pgcompile.system.inputs.weights import FAILS, WORKS
+from pgcompile.system.inputs.weights import FAILS, WORKS, has_rare_states
 
 ROWS_SHOWN = 20
+# Up to this many products, the measures in long decimals take a few seconds at most.
+MOST_PRECISE_PRODUCTS = 300_000
 # Beyond the exponents of doubles, and within those that numpy's ldexp takes on every platform.
 MAX_SHIFT = 4096
 # The measures in which the smallest value marks the most important component, each with its
@@ -93,6 +96,10 @@ class Importance:
         index = pandas.Index(self.ranked(by), dtype=object, name="component", tupleize_cols=False)
         order = self._order(by)
         return pandas.DataFrame({name: getattr(self, name)[order] for name in MEASURES}, index)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # The first release did not have the complements.
+        vars(self).update({new: 1 - state[old] for old, new in COMPLEMENTS.items()} | state)
 
     def __len__(self) -> int:
         return len(self._components)
@@ -174,7 +181,9 @@ def importance(evaluator: Evaluator, components: Components, weights: Floats) ->
     reliability, risk = (_Scaled(values[0][root], values[1][root]) for root in (works, fails))
     signed, row, chance = components.signed, weights[WORKS::2], weights[FAILS::2]
     with np.errstate(all="ignore"):
-        if risk.floats() < reliability.floats():
+        if len(nodes.left) <= MOST_PRECISE_PRODUCTS and has_rare_states(weights):
+            birnbaum, criticality = map(np.array, precise_birnbaum(nodes, fails, weights))
+        elif risk.floats() < reliability.floats():
             birnbaum = denoised(fails_down.floats() - fails_up.floats(), risk.floats(), signed)
             change = fails_down.over(risk, chance) - fails_up.over(risk, chance)
             criticality = denoised(change, chance, signed)

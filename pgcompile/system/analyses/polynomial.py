@@ -17,6 +17,12 @@ from pgcompile.circuit.passes.residues import horner_scaled
 from pgcompile.circuit.queries.sizes import binomials, counts_by_size
 from pgcompile.circuit.queries.weighting import split_exponent
 from pgcompile.system.evaluate.outcomes import Outcomes
+from pgcompile.system.evaluate.questions import (
+    LEAST_NORMAL,
+    RELIABILITY,
+    UNRELIABILITY,
+    warn_of_underflow,
+)
 from pgcompile.system.inputs.rows import elementwise
 from pgcompile.system.inputs.weights import FAILS, WORKS, two_weights, weights_of
 
@@ -132,6 +138,8 @@ class Polynomial:
         below, above = np.minimum(gap, 0), np.maximum(gap, 0)
         with np.errstate(under="ignore"):
             share = np.ldexp(asked / (np.ldexp(asked, below) + np.ldexp(other, -above)), below)
+        if (~certain & (asked > 0) & (share < LEAST_NORMAL)).any():
+            warn_of_underflow(UNRELIABILITY if failure else RELIABILITY)
         return np.where(certain, float(self.counts[-1] != failure), share)
 
 

@@ -14,14 +14,17 @@ from pgcompile.circuit.nodes import FIRST_LEAF, Nodes
 from pgcompile.circuit.passes.derivative import differentiate
 from pgcompile.circuit.passes.forward import forward, forward_scaled
 from pgcompile.system.evaluate.batches import once
+from pgcompile.system.evaluate.precise import precise_birnbaum
 from pgcompile.system.evaluate.questions import GRADIENT, LEAST_NORMAL, Question
 from pgcompile.system.inputs.rows import Rows
+from pgcompile.system.inputs.weights import has_rare_states
 
 # Above this, whatever underflowed on the way is too small to show in the answer.
 SAFE_FROM_UNDERFLOW = 1e-290
 # A difference this small, beside the numbers that were subtracted, is only their rounding.
 ROUNDING = 2.0**-50
-
+# Up to this many products, a gradient in long decimals takes about a tenth of a second.
+MOST_PRECISE_PRODUCTS = 10_000
 
 _lanes = import_module(builds_of("pgcompile.circuit.evaluate.lanes")[0])
 
@@ -74,6 +77,9 @@ class Evaluator:
 
     def gradient(self, signed: list[int], weights: Floats) -> Floats:
         """Only the components at `signed` can do harm by working."""
+        nodes, _, root = self.structure
+        if len(nodes.left) <= MOST_PRECISE_PRODUCTS and has_rare_states(weights):
+            return np.array(precise_birnbaum(nodes, root, weights)[0])
         with Budget() as budget:
             outputs = self.slopes().run(weights, budget)
         works, fails = outputs[:2].tolist()

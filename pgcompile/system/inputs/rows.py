@@ -83,7 +83,7 @@ def resolve(components: Components, current: Floats, given: Any) -> Floats | Row
         return _repairable(components, current, *given.arguments)
     elif is_lazy(given) and given.ndim > 1:
         _check_shape(components, given.shape, "probabilities")
-        exact = given.dtype.kind not in "fiub"
+        exact = not _fits_doubles(given.dtype)
         check = partial(_checked_chunk, components, exact)
         return Rows(
             _by_chunk(check, len(components) * (1 + exact), given), None if exact else WORKS
@@ -181,7 +181,8 @@ def _repairable(components: Components, current: Floats, rates: Any, hours: Any)
     # The number of rows of a Dask array may be unknown, which is NaN.
     if rate.ndim == time.ndim == 2 and abs(rate.shape[0] - time.shape[0]) > 0:
         raise InvalidInput(f"there are {len(rate)} rows of rates, but {len(time)} of repair times")
-    if all(isinstance(x, Mapping) or components.positions_of(x) for x in (rates, hours)):
+    # Of two mappings or tables, neither may name a component that the other leaves out.
+    if all(hasattr(each, "keys") for each in (rates, hours)):
         for position in np.nonzero(np.isnan(rate) != np.isnan(time))[-1].tolist():
             owner = components.describe(position)
             raise InvalidInput(f"{owner} needs both a failure rate and a repair time")
@@ -212,6 +213,10 @@ def _check_shape(components: Components, shape: tuple[int, ...], argument: str) 
         )
 
 
+def _fits_doubles(kind: Any) -> bool:
+    return kind.kind in "fiub" and kind.itemsize <= 8
+
+
 def _checked_chunk(components: Components, exact: bool, chunk: Any) -> Floats:
     array = as_array(chunk, "probabilities")
     rows = _checked(components, array.astype(object) if exact else array, " of its chunk")
@@ -226,7 +231,7 @@ def _checked(components: Components, array: Any, where: str = "") -> Rows:
         row, position = divmod(index, count)
         return components.describe(position) + (f" in row {row}{where}" if array.ndim == 2 else "")
 
-    if array.dtype.kind not in "fiub":
+    if not _fits_doubles(array.dtype):
         values = list(array.flat) if array.dtype.kind in "mM" else array.ravel().tolist()
         return Rows(weights_of(values, describe).reshape(len(rows), 2 * count))
     at_once = 1 + NUMBERS_AT_ONCE // (1 + count)

@@ -8,7 +8,7 @@ chance of failing. An array of weights lists the states of one component after a
 from collections.abc import Callable, Sequence
 from decimal import Context, Decimal
 from math import nextafter
-from numbers import Rational, Real
+from numbers import Number, Rational, Real
 from typing import Any, TypeAlias
 
 import cython
@@ -106,7 +106,11 @@ def each_value(given: Any, values_of: Callable[[Any], Sequence[Any]]) -> Any:
     if not isinstance(given, Stated):
         return values_of(given)
     kind, columns = type(given), [each_value(each, values_of) for each in given.arguments]
-    return [None if row[0] is None else kind(*row) for row in zip(*columns, strict=True)]
+    # A node with no value of its own never fails. One number for all nodes is not its own.
+    shared = sum(isinstance(each, Number) for each in given.arguments)
+    absent = max(1, len(columns) - shared)
+    rows = zip(*columns, strict=True)
+    return [None if sum([x is None for x in row]) == absent else kind(*row) for row in rows]
 
 
 def weights_of(values: Sequence[Any], describe: Describe) -> Floats:
@@ -142,6 +146,15 @@ def weights_of_floats(row: FloatView) -> Floats | None:
         inside &= (row[index] >= 0) & (row[index] <= 1)
         weights[2 * index], weights[2 * index + 1] = row[index] + 0.0, 1 - row[index]
     return to_array(weights) if inside else None
+
+
+def has_rare_states(weights: FloatView) -> bool:
+    """Whether some state is possible, but so unlikely that 1 minus it has under 8 of its digits."""
+    found: cython.bint = False
+    index: cython.Py_ssize_t
+    for index in range(weights.shape[0]):
+        found |= (weights[index] > 0) & (weights[index] < 1e-8)
+    return found
 
 
 def paired(works: Any, fails: Any) -> Floats:
