@@ -57,7 +57,7 @@ def _first_fault(body: str, first_line: int) -> FormatError:
 
 
 def pg_lines(listing: Listing) -> Iterator[str]:
-    _check_labels("PG", listing, listing.isolated_nodes())
+    _check_labels("PG", listing, set())
     yield "DIRECTED\n" if listing.directed else "UNDIRECTED\n"
     for u, v, data in listing.edges:
         yield f"{u} {v} {data['p']!r}\n"
@@ -100,8 +100,7 @@ def relnet_lines(listing: Listing) -> Iterator[str]:
     if listing.directed:
         raise InvalidInput("a RelNet file cannot hold a directed graph: write PG")
     terminals = listing.attributes.get("terminals", [])
-    listed = set(terminals)
-    _check_labels("RelNet", listing, [n for n in listing.isolated_nodes() if n not in listed])
+    _check_labels("RelNet", listing, set(terminals))
     yield "p g\n"
     if terminals:
         yield " ".join(["T", *terminals]) + "\n"
@@ -109,9 +108,9 @@ def relnet_lines(listing: Listing) -> Iterator[str]:
         yield f"e {u} {v} {data['p']!r}\n"
 
 
-def _check_labels(format: str, listing: Listing, lost: list[str]) -> None:
+def _check_labels(format: str, listing: Listing, terminals: set[str]) -> None:
     remedy = "write CSV, GraphML, GML or JSON"
-    if lost:
+    if lost := [node for node in listing.isolated_nodes() if node not in terminals]:
         raise InvalidInput(f"a {format} file cannot hold {lost[0]!r}, which has no edges: {remedy}")
     for label in listing.nodes:
         if as_typed(label).split() != [label] or "\0" in label:

@@ -13,9 +13,11 @@ from pgcompile.network.files.structured import documents
 
 GML_START = re.compile(r'(?:\s*+(?:#.*+|\w++[ \t]++(?:".*+|[\d.]++)))*+\s*+graph\s*+\[')
 # A string, a comment, a number that starts with nines, or the digits before a bare exponent.
+# The look-ahead at the start only saves time.
 _MISREAD = re.compile(
-    r'"[^"]*+"|#.*+|(?<![\w.+-])(?P<nines>\+?(?=\d*+[.eE])[0.]*+9\.?9\.?9[\d.]*+(?:[eE][-+]?\d+)?)'
-    r"|(?<![\w.])\d++(?=[eE][-+]?\d)"
+    r'(?=["#+.\d])(?:"[^"]*+"|#.*+'
+    r"|(?<![\w.+-])(?P<nines>\+?(?=\d*+[.eE])[0.]*+9\.?9\.?9[\d.]*+(?:[eE][-+]?\d+)?)"
+    r"|(?<![\w.])\d++(?=[eE][-+]?\d))"
 )
 
 
