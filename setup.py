@@ -21,6 +21,7 @@ DIRECTIVES = {
     "initializedcheck": False,
     "cdivision": True,
     "auto_pickle": False,
+    "infer_types": True,
 }
 # Contraction into fused multiply-adds would make answers, and plans, differ between processors.
 FLAGS = (

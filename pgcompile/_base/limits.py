@@ -1,20 +1,19 @@
 # distutils: language = c++
+# cython: infer_types=None
 """The one poll point for time, memory, Ctrl-C and progress."""
 
 from math import inf
 from numbers import Real
 from time import monotonic
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import cython
 from cython.cimports.cpython.exc import PyErr_CheckSignals
+from cython.cimports.pgcompile._base.limits import prepare_to_throw
 
 from pgcompile._base.memory import format_bytes, free_memory
 from pgcompile._base.progress import Bar, Progress
 from pgcompile.errors import InvalidInput, MemoryLimitExceeded, TimeLimitExceeded, WrongType
-
-if TYPE_CHECKING:
-    from cython.cimports.pgcompile._base.limits import prepare_to_throw
 
 # A step is a few nanoseconds of work, so a kernel takes the GIL every few milliseconds.
 STEPS_BETWEEN_CHECKS = cython.declare(cython.longlong, 1 << 21)
@@ -24,8 +23,6 @@ MEMORY_STRIDE = cython.declare(cython.longlong, 1 << 25)
 SHARE_OF_FREE_MEMORY = 0.8
 
 
-@cython.final
-@cython.cclass
 class Budget:
     """What one call may spend. Use it as a context manager around the whole call.
 
@@ -99,22 +96,20 @@ class Budget:
             return f"the memory limit of {format_bytes(self.memory_limit)}"
         return f"the {format_bytes(free)} of memory that this machine can spare"
 
-    def poll(self, steps: cython.longlong) -> cython.int:
+    def poll(self, steps: cython.longlong) -> None:
         """Count work, and `check` when enough of it has passed."""
         self.countdown -= steps
         if self.countdown <= 0:
             self.countdown = STEPS_BETWEEN_CHECKS
             with cython.gil:
                 self.check()
-        return 0
 
-    def claim(self, size: cython.longlong) -> cython.int:
+    def claim(self, size: cython.longlong) -> None:
         """Account for `size` bytes that are about to be allocated."""
         if self.claimed + size > self.allowed:
             with cython.gil:
                 self._allow(size)
         self.claimed += size
-        return 0
 
     def release(self, size: cython.longlong) -> cython.int:
         self.claimed -= size

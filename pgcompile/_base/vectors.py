@@ -1,16 +1,14 @@
 # distutils: language = c++
 """Copy a kernel's C++ vector into a numpy array."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import cython
 import numpy as np
 from cython.cimports.cpython.buffer import PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from cython.cimports.libc.string import memcpy
 from cython.cimports.libcpp.vector import vector
-
-if TYPE_CHECKING:
-    from cython.cimports.pgcompile._base.vectors import Py_buffer, Vector
+from cython.cimports.pgcompile._base.vectors import Py_buffer, Vector
 
 _empty = np.empty
 _INT, _UINT, _LONG, _DOUBLE = map(np.dtype, (np.int32, np.uint32, np.int64, np.float64))

@@ -1,13 +1,11 @@
 # distutils: language = c++
 """The nodes of a circuit as kernels read them."""
 
-import cython
 from cython.cimports.pgcompile._base.limits import Budget
 
 from pgcompile.circuit.nodes import Nodes
 
 
-@cython.cclass
 class NodeView:
     """Typed views of the arrays of `Nodes`, and the budget of the pass that reads them."""
 

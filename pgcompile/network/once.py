@@ -1,4 +1,5 @@
 # distutils: language = c++
+# cython: infer_types=None
 """One answer: read the graph, reduce it, and stream what is left.
 
 This is compiled because on a small graph the calls themselves take most of the time.

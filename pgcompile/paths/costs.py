@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """The cost of a path, with all its digits however near to 0 it is."""
 
 from typing import Any
@@ -18,8 +17,6 @@ from pgcompile.paths.arcs import CostedArcs
 SMALL_COST = cython.declare(cython.double, 0.05)
 
 
-@cython.final
-@cython.cclass
 class PathCosts:
     """The costs that follow from the rows of a `CostedArcs`."""
 

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Best-first search over labels: the dynamic program on path prefixes, with dominance."""
 
 from typing import Any
@@ -24,7 +23,6 @@ NUMBER_BYTES = cython.declare(cython.longlong, 8)
 ROUNDING = cython.declare(cython.double, 2.0**-49)
 
 
-@cython.cclass
 class LabelSearch:
     """Expands labels in order of their bounds, unless an expanded one at the vertex is as good.
 
@@ -92,7 +90,7 @@ class LabelSearch:
             numbers += shape.size
         return False
 
-    def _expand(self, label: PathLabel) -> cython.int:
+    def _expand(self, label: PathLabel) -> None:
         self._claim(NUMBER_BYTES * (2 + label.size))
         others = cython.address(self.expanded[label.vertex])
         others.shapes.push_back(LabelShape(label.level, label.size))
@@ -103,15 +101,13 @@ class LabelSearch:
             bound: cython.double = self._extend(label, arc)
             if bound < self.cutoff:
                 self._keep(bound)
-        return 0
 
-    def _claim(self, size: cython.longlong) -> cython.int:
+    def _claim(self, size: cython.longlong) -> None:
         # A vector may hold twice what it uses.
         self.budget.claim(2 * size)
         self.claimed += 2 * size
-        return 0
 
-    def _keep(self, bound: cython.double) -> cython.int:
+    def _keep(self, bound: cython.double) -> None:
         size: cython.longlong = self.candidate.size
         self._claim(LABEL_BYTES + NUMBER_BYTES * size)
         self.steps += 48 + 4 * size
@@ -119,7 +115,6 @@ class LabelSearch:
         self.pool.insert(self.pool.end(), self.numbers.begin(), self.numbers.begin() + size)
         self.queue.push(Queued(-bound, self.labels.size()))
         self.labels.push_back(self.candidate)
-        return 0
 
     def _extend(self, label: PathLabel, arc: cython.int) -> cython.double:
         """Complete the candidate as `label` followed by `arc`, and return its bound."""
@@ -130,7 +125,6 @@ class LabelSearch:
         return False
 
 
-@cython.cclass
 class OneCauseLabels(LabelSearch):
     """Labels for one hidden cause.
 
@@ -183,7 +177,6 @@ def _capped(logs: Floats) -> Floats:
     return np.fmax(np.minimum(logs, 0), -np.inf).ravel()
 
 
-@cython.cclass
 class ManyCausesLabels(LabelSearch):
     """Labels for several hidden causes, which forget those that they have left behind.
 

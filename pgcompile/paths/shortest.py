@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Shortest paths under one length an arc, and the arcs and paths that come close to them."""
 
 import cython
@@ -17,8 +16,6 @@ from pgcompile._base.arrays import Floats, Ints
 from pgcompile.paths.arcs import CostedArcs
 
 
-@cython.final
-@cython.cclass
 class ShortestPaths(Dijkstra):
     """A workspace for many searches, each on a subset of the arcs.
 

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Lower bounds from a branch decomposition that is too wide to compile.
 
 The joins are those of the reach engine. But the probability of an unlikely state is moved to a
@@ -42,8 +41,6 @@ CURRENT_TOLERANCE = 1e-7
 MOST_ITERATIONS = 5000
 
 
-@cython.final
-@cython.cclass
 class Detaching:
     """Bounds one pair in a graph whose edges are undirected and have no other guards.
 
@@ -86,7 +83,7 @@ class Detaching:
         proved = Enclosure(least_works=subtree.masses[JOINED_STATE], most_fails=unjoined)
         return proved.widened(2 * subtree.steps).from_below(), subtree.steps
 
-    def _link(self, index: cython.int, leaf: StateMasses) -> cython.int:
+    def _link(self, index: cython.int, leaf: StateMasses) -> None:
         link = cython.address(self.links.links[index])
         self.frontiers.begin_link(link)
         self.frontiers.set_marks(0)
@@ -102,9 +99,8 @@ class Detaching:
             net: cython.double = sign * self.currents[index]
             leaf.currents.push_back(Current(net, fabs(net), 0))
         self._set_costs(leaf)
-        return 0
 
-    def _join(self, stack: Any, parent: StateMasses, share: cython.double) -> cython.int:
+    def _join(self, stack: Any, parent: StateMasses, share: cython.double) -> None:
         inner: StateMasses = stack.pop(-1 if self.frontiers.begin_join() else -2)
         outer: StateMasses = stack.pop()
         self.frontiers.set_marks(0)
@@ -120,7 +116,6 @@ class Detaching:
             parent.join(inner, outer, algebra, share)
         inner.release()
         outer.release()
-        return 0
 
     def _set_costs(self, subtree: StateMasses) -> None:
         for slot in range(ENDS, subtree.currents.size()):

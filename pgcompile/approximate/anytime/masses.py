@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """The probability of each state of a subtree, with the unlikely states made less connected."""
 
 from __future__ import annotations
@@ -35,8 +34,6 @@ END_COST = cython.declare(cython.double, 20.0)
 PAIR_SHARE = cython.declare(cython.double, 0.015)
 
 
-@cython.final
-@cython.cclass
 class StateMasses:
     """The states of a subtree as keys of `WidePartitions`, and their probabilities, or *masses*.
 
@@ -110,7 +107,7 @@ class StateMasses:
     def release(self) -> None:
         self.budget.release(self.states.claimed() + MASS_BYTES * self.masses.size())
 
-    def _add_row(self, inner: StateMasses, algebra: Algebra, factor: cython.double) -> cython.int:
+    def _add_row(self, inner: StateMasses, algebra: Algebra, factor: cython.double) -> None:
         """Join the loaded outer state, whose mass is `factor`, with each open inner state."""
         results = cython.declare(uint64_t[TILE_WORDS])
         first: cython.size_t = FIRST_OPEN
@@ -120,7 +117,6 @@ class StateMasses:
             self.add(results, count, inner.masses.data() + first, factor)
             self.steps += count
             first += count
-        return 0
 
     def _detach_below(self, threshold: cython.double) -> cython.int:
         """Move each mass below `threshold` to the state that has one more vertex detached.

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Find the paths and the cuts that matter, in random samples of the components' states.
 
 Both searches let a path *repair* failed edges, as few as it can. One sample then shows every weak
@@ -25,7 +24,6 @@ from pgcompile.approximate.two_terminal import TwoTerminal
 REPAIR = cython.declare(cython.double, 2.0**24)
 
 
-@cython.cclass
 class RepairSearch(Dijkstra):
     """Draws samples from a fixed sequence, in which component c fails with chance `failure[c]`."""
 
@@ -62,8 +60,6 @@ def failed_guard(search: RepairSearch, edge: cython.int) -> cython.int:
     return found
 
 
-@cython.final
-@cython.cclass
 class DetourSearch(RepairSearch):
     """Grows a corridor of paths. Its edges are free, so a path leaves it only to pass a cut."""
 
@@ -89,8 +85,6 @@ class DetourSearch(RepairSearch):
         return to_array(self.corridor)
 
 
-@cython.final
-@cython.cclass
 class CutSearch(RepairSearch):
     """Adds up, for each edge, the probabilities of the failed cuts that it crosses.
 
@@ -141,7 +135,7 @@ class CutSearch(RepairSearch):
                     for cut in range(min(one, other), max(one, other)):
                         scores[edge] += self.cut_scores[cut]
 
-    def _rank(self, cuts: cython.int) -> cython.int:
+    def _rank(self, cuts: cython.int) -> None:
         self.rank.assign(self.distance.size(), 0)
         self.by_rank.resize(cuts + 1)
         self.rank[self.target] = cuts
@@ -156,9 +150,8 @@ class CutSearch(RepairSearch):
                         repairs: cython.double = min(self.distance[tail] / REPAIR, rank)
                         self.rank[tail] = cython.cast(cython.int, repairs)
                         self.by_rank[self.rank[tail]].push_back(tail)
-        return 0
 
-    def _score(self, cuts: cython.int, exponents: FloatView) -> cython.int:
+    def _score(self, cuts: cython.int, exponents: FloatView) -> None:
         """Score each cut by its true probability over its probability under the exponents."""
         self.cut_scores.assign(cuts, 0.0)
         self.crossing.clear()
@@ -180,4 +173,3 @@ class CutSearch(RepairSearch):
             for index in range(exponents.shape[0]):
                 odds += exp(min((1 - exponents[index]) * self.cut_scores[cut], 700.0))
             self.cut_scores[cut] = 1 / odds
-        return 0

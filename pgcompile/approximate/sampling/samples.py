@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Search random samples. A component's state is drawn only when a search meets it."""
 
 import cython
@@ -24,7 +23,6 @@ LANES = cython.declare(cython.int, 64)
 ALL_LANES = cython.declare(uint64_t, 0xFFFFFFFFFFFFFFFF)
 
 
-@cython.cclass
 class Sampler:
     """The graph, and a place in the sequence of random numbers."""
 
@@ -36,8 +34,6 @@ class Sampler:
         self.counter = seed
 
 
-@cython.final
-@cython.cclass
 class PlainSampler(Sampler):
     """Plain sampling of 64 samples at once, one in each *lane*, which is a bit of a word."""
 
@@ -61,7 +57,7 @@ class PlainSampler(Sampler):
                 samples -= LANES
         return count
 
-    def _search(self, lanes: uint64_t) -> cython.int:
+    def _search(self, lanes: uint64_t) -> None:
         """A vertex waits for a visit whenever more samples have reached it.
 
         Sweeps away from the source and back take turns, so that the samples travel together.
@@ -82,7 +78,6 @@ class PlainSampler(Sampler):
             while vertex > self.lowest:
                 vertex -= 1
                 self._visit(vertex)
-        return 0
 
     def _visit(self, vertex: cython.int) -> None:
         if not self.waiting[vertex]:
@@ -127,8 +122,6 @@ class PlainSampler(Sampler):
         return below
 
 
-@cython.final
-@cython.cclass
 class Population(Sampler):
     """Samples with the rare outcome, followed while the components' rare states grow rarer.
 

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """The structure checker. It shares no logic with the compilers or with the evaluation passes."""
 
 from collections.abc import Sequence
@@ -106,8 +105,6 @@ def only_decisions(leaves: Leaves, nodes: Nodes, root: int, budget: Budget) -> b
     return True
 
 
-@cython.final
-@cython.cclass
 class _Checker(NodeView):
     def __init__(self, leaves: Leaves, nodes: Nodes, budget: Budget) -> None:
         self.leaves, self.nodes = leaves, nodes
@@ -136,7 +133,7 @@ class _Checker(NodeView):
             for block in range(self.block_of[self.first], self.block_start.shape[0] - 1):
                 self._check_block(block)
 
-    def _check_block(self, block: cython.Py_ssize_t) -> cython.int:
+    def _check_block(self, block: cython.Py_ssize_t) -> None:
         node: cython.uint = self.block_start[block]
         begin: cython.uint = self.begin(node)
         end: cython.uint = self.begin(self.block_start[block + 1])
@@ -155,11 +152,8 @@ class _Checker(NodeView):
         for product in range(begin, end):
             if self.head[self.left[product]] != NONE:
                 self._check_list(block, begin, self.left[product])
-        return 0
 
-    def _check_list(
-        self, block: cython.Py_ssize_t, begin: cython.uint, left: cython.uint
-    ) -> cython.int:
+    def _check_list(self, block: cython.Py_ssize_t, begin: cython.uint, left: cython.uint) -> None:
         """Check the products of one left factor, and empty its list."""
         head: cython.uint = self.head[left]
         self.head[left] = NONE
@@ -173,9 +167,8 @@ class _Checker(NodeView):
             self._keep(Representative(product, block, self.block_of[left], self.block_of[right]))
             product = self.following[product - begin]
             self.budget.poll(4)
-        return 0
 
-    def _keep(self, found: Representative) -> cython.int:
+    def _keep(self, found: Representative) -> None:
         """Keep a product, unless the last one kept stands for it."""
         if (
             self.representatives.empty()
@@ -185,7 +178,6 @@ class _Checker(NodeView):
         ):
             self.budget.claim(2 * cython.sizeof(Representative))
             self.representatives.push_back(found)
-        return 0
 
     def check_scopes(self, roots: list[int]) -> None:
         choices = len(self.leaves.choice_start) - 1
@@ -206,7 +198,7 @@ class _Checker(NodeView):
                     raise CheckFailed(f"the root, node {root}, is not smooth: it lacks {name}")
             window[:] = 0
 
-    def _check_window(self, scope: cython.ulonglong[:, ::1], low: cython.Py_ssize_t) -> cython.int:
+    def _check_window(self, scope: cython.ulonglong[:, ::1], low: cython.Py_ssize_t) -> None:
         previous: cython.uint = NONE
         with cython.nogil:
             for kept in self.representatives:
@@ -226,7 +218,6 @@ class _Checker(NodeView):
                     scope[block, word] = left | right
                 previous = block
                 self.budget.poll(scope.shape[1])
-        return 0
 
     def check_witness(self) -> None:
         if self.unproved != NONE:

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """The passes over a circuit that find the family of its minimal sets."""
 
 import cython
@@ -18,8 +17,6 @@ from pgcompile._base.arrays import Floats, Ints
 from pgcompile.circuit.nodes import FIRST_LEAF, Nodes
 
 
-@cython.final
-@cython.cclass
 class MinimalSets(NodeView):
     """The minimal sets of each node, as far as they can be part of a set of at most `limit`.
 
@@ -59,7 +56,7 @@ class MinimalSets(NodeView):
             found[self.strata[index].size] = self.strata[index].family
         return found
 
-    def _add_sum(self, node: cython.size_t, outside: cython.double) -> cython.int:
+    def _add_sum(self, node: cython.size_t, outside: cython.double) -> None:
         """Add a node's strata. Products that share their left factor are joined to it as one."""
         self.products.clear()
         for product in range(self.begin(node), self.end(node)):
@@ -79,9 +76,8 @@ class MinimalSets(NodeView):
         self.budget.claim(16 * self.joined.size())
         self.strata.insert(self.strata.end(), self.joined.begin(), self.joined.end())
         self.joined.clear()
-        return 0
 
-    def _join_partners(self, left: cython.size_t, outside: cython.double) -> cython.int:
+    def _join_partners(self, left: cython.size_t, outside: cython.double) -> None:
         self._keep_minimal(cython.address(self.partners))
         for at in range(self.first_stratum[left], self.first_stratum[left + 1]):
             for partner in self.partners:
@@ -90,9 +86,8 @@ class MinimalSets(NodeView):
                     family = self.zdd.apply(JOIN, self.strata[at].family, partner.family)
                     self.joined.push_back(Stratum(size, family))
         self.partners.clear()
-        return 0
 
-    def _keep_minimal(self, strata: cython.pointer[vector[Stratum]]) -> cython.int:
+    def _keep_minimal(self, strata: cython.pointer[vector[Stratum]]) -> None:
         """Leave one stratum a size, without the sets that contain smaller ones."""
         sort(strata.begin(), strata.end())
         stratum = strata.data()
@@ -112,7 +107,6 @@ class MinimalSets(NodeView):
                     smaller = self.zdd.apply(UNION, smaller, family)
             begin = end
         strata.resize(kept)
-        return 0
 
     def _unite(self, stratum: cython.pointer[Stratum], count: cython.size_t) -> int64_t:
         """The union of some strata, in pairs, so that no large family is copied often."""

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Families of sets as zero-suppressed decision diagrams, or ZDDs (Minato, 1993)."""
 
 from collections.abc import Iterable, Iterator
@@ -37,8 +36,6 @@ def _hashed(a: uint64_t, b: uint64_t, c: uint64_t) -> cython.size_t:
     return (code ^ code >> 32) * odd >> 32
 
 
-@cython.final
-@cython.cclass
 class Zdd:
     """A store of families over the elements 0, 1, ... A family is the number of its top node.
 
@@ -153,7 +150,7 @@ class Zdd:
             return memo.result
         return UNKNOWN
 
-    def _build(self, operation: uint32_t, a: uint32_t, b: uint32_t) -> cython.int:
+    def _build(self, operation: uint32_t, a: uint32_t, b: uint32_t) -> None:
         high = self._pop()
         low = self._pop()
         result: uint32_t = a
@@ -161,7 +158,6 @@ class Zdd:
             result = self.node(self.nodes[a].element, low, high)
         self.memos[self._memo(operation, a, b)] = Memo(ZddTask(operation, a, b), result)
         self.results.push_back(result)
-        return 0
 
     def _pop(self) -> uint32_t:
         result: uint32_t = self.results.back()
@@ -182,7 +178,7 @@ class Zdd:
             slot = (slot + 1) & last
         return slot
 
-    def _resize(self, slots: cython.size_t) -> cython.int:
+    def _resize(self, slots: cython.size_t) -> None:
         with cython.gil:
             if slots > MAX_SLOTS:
                 raise MemoryLimitExceeded("the sets of the next size are too many to index")
@@ -195,4 +191,3 @@ class Zdd:
             at: ZddNode = self.nodes[number]
             self.slots[self._slot(at.element, at.low, at.high)] = number
             self.budget.poll(8)
-        return 0

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Run a program on many rows, LANES of them side by side in each slot.
 
 setup.py also builds this file as `lanes_avx2` and `lanes_avx512`, where the compiler turns each

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """A circuit laid out for evaluating it many times.
 
 Nodes with the same number of products follow each other, so that the processor predicts every
@@ -45,8 +44,6 @@ def _readable(numbers: Any) -> Floats:
     return array if array.flags.aligned else array.copy()
 
 
-@cython.final
-@cython.cclass
 class Program:
     """Computes the nodes `outputs`, and only what they need.
 
@@ -128,8 +125,6 @@ def _term(value: cython.p_double, factors: cython.ulonglong) -> cython.double:
     return value[cython.cast(cython.uint, factors)] * value[factors >> 32]
 
 
-@cython.final
-@cython.cclass
 class Batch:
     """Rows of weights and space for their `results`, as `lanes.run` wants them.
 
@@ -154,8 +149,6 @@ class Batch:
         self.values = cython.address(values[0])
 
 
-@cython.final
-@cython.cclass
 class _Assembler(NodeView):
     """Writes a program from its end: a node gets its slot from its last reader."""
 
@@ -194,7 +187,7 @@ class _Assembler(NodeView):
 
     def _rank(
         self, lowest: cython.size_t, size: cython.Py_ssize_t, key: cython.pointer[SortKey]
-    ) -> cython.int:
+    ) -> None:
         """Make the keys of the window of nodes from `lowest` on."""
         for place in range(size):
             begin, end = self.begin(lowest + place), self.end(lowest + place)
@@ -206,11 +199,10 @@ class _Assembler(NodeView):
                     depth = max(depth, 1 + (key[self.right[product] - lowest] >> 48))
             key[place] = depth << 48 | (end - begin) << 16 | place
             self.budget.poll(end - begin)
-        return 0
 
     def _write_window(
         self, lowest: cython.size_t, size: cython.Py_ssize_t, key: cython.pointer[SortKey]
-    ) -> cython.int:
+    ) -> None:
         """Write the nodes that have a reader. Those of one depth and length make a run."""
         shape: cython.longlong = -1
         for place in range(size - 1, -1, -1):
@@ -222,7 +214,6 @@ class _Assembler(NodeView):
                 self.runs.push_back(NodeRun(0, cython.cast(cython.uint, shape)))
             self.runs[self.runs.size() - 1].nodes += 1
             self._write_node(node)
-        return 0
 
     def _write_node(self, node: cython.Py_ssize_t) -> cython.int:
         self.position -= 1

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """The backward pass for a *line* of the matrix: one source with all targets, or the reverse.
 
 The marks of the side that varies are *free*. A root is linear in them, so its value for one of them
@@ -54,8 +53,6 @@ def evaluate_lines(
     return roots
 
 
-@cython.final
-@cython.cclass
 class _PairBackward:
     """The adjoints of the layers that have a free mark, with `width` lanes a node.
 
@@ -70,7 +67,7 @@ class _PairBackward:
         self.spare = vector[Buffers](32)
         self.done = vector[cython.uchar](self.circuit.operations.size())
 
-    def descend_path(self, lane: cython.size_t) -> cython.int:
+    def descend_path(self, lane: cython.size_t) -> None:
         """Go from the roots down one line's path, into its lanes of the layers beside the path."""
         layers = self.circuit.layers.data()
         for which in range(2):
@@ -85,9 +82,8 @@ class _PairBackward:
                 self._backward(operation, lane, 2)
                 left, right = layers[operation.left].kind, layers[operation.right].kind
                 self.done[number] = left == BOTH or right == BOTH
-        return 0
 
-    def descend_free(self) -> cython.int:
+    def descend_free(self) -> None:
         """Go down the layers that have only a free mark, in all lanes at once."""
         number: cython.Py_ssize_t
         for number in range(self.circuit.operations.size() - 1, -1, -1):
@@ -97,7 +93,6 @@ class _PairBackward:
                 self._backward(operation, 0, self.width)
                 if result.first == number:
                     self.release(operation.result)
-        return 0
 
     def _backward(
         self, operation: Operation, lane: cython.size_t, width: cython.size_t
@@ -144,7 +139,7 @@ class _PairBackward:
             return Adjoints(self.buffers[layer].data(), 2)
         return Adjoints(self.buffers[layer].data() + lane, self.width)
 
-    def allocate(self, layer: cython.uint) -> cython.int:
+    def allocate(self, layer: cython.uint) -> None:
         """Give a layer adjoints of zero, unless it has some."""
         if self.buffers[layer].empty():
             size = self.circuit.layers[layer].size * self.adjoints(layer, 0).stride
@@ -156,14 +151,12 @@ class _PairBackward:
                 self.buffers[layer].swap(self.spare[bits].back())
                 self.spare[bits].pop_back()
             self.buffers[layer].resize(size)
-        return 0
 
-    def release(self, layer: cython.uint) -> cython.int:
+    def release(self, layer: cython.uint) -> None:
         spare = self.spare.data() + _size_class(self.buffers[layer].size())
         self.buffers[layer].clear()
         spare.resize(spare.size() + 1)
         spare.back().swap(self.buffers[layer])
-        return 0
 
 
 def _size_class(size: cython.size_t) -> cython.int:

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """The forward pass for one pair, which evaluates only the layers above its marks."""
 
 from typing import Any
@@ -26,8 +25,6 @@ def evaluate_pair(
     return [forward.root(0), forward.root(1)]
 
 
-@cython.final
-@cython.cclass
 class PairForward:
     """The values of the layers between some picked marks and the roots.
 
@@ -43,7 +40,7 @@ class PairForward:
         self.pending, self.path = priority_queue[cython.longlong](), vector[cython.uint]()
         self.values, self.unmarked_values = vector[cython.double](), vector[cython.double]()
 
-    def pick(self, marks: Any) -> cython.int:
+    def pick(self, marks: Any) -> None:
         """Forget the marks picked before, and find the path from these."""
         for layer in self.reached:
             self.state[layer] = UNREACHED
@@ -57,22 +54,20 @@ class PairForward:
         with cython.nogil:
             self._find_ancestors()
             self._keep_needed()
-        return 0
 
-    def _reach(self, layer: cython.uint) -> cython.int:
+    def _reach(self, layer: cython.uint) -> None:
         if self.state[layer] == UNREACHED:
             self.state[layer] = REACHED
             self.reached.push_back(layer)
             start = self.circuit.reader_start.data()
             for index in range(start[layer], start[layer + 1]):
                 self.pending.push(-cython.cast(cython.longlong, self.circuit.readers[index]))
-        return 0
 
     def _is_nonzero(self, layer: cython.uint) -> cython.bint:
         """A layer is all zeros if it needs a mark that is neither picked nor free."""
         return self.state[layer] != UNREACHED or not self.circuit.layers[layer].kind & ~self.free
 
-    def _find_ancestors(self) -> cython.int:
+    def _find_ancestors(self) -> None:
         """Fill `path` with the nonzero operations above the picked marks, in ascending order."""
         while not self.pending.empty():
             number: cython.uint = -self.pending.top()
@@ -83,9 +78,8 @@ class PairForward:
                 self.path.push_back(number)
                 self._reach(operation.result)
             self.budget.poll(8)
-        return 0
 
-    def _keep_needed(self) -> cython.int:
+    def _keep_needed(self) -> None:
         """Reverse `path`, and drop the operations that lead to no root."""
         ancestors = vector[cython.uint]()
         ancestors.swap(self.path)
@@ -98,13 +92,12 @@ class PairForward:
                 self._need(operation.left)
                 self._need(operation.right)
             ancestors.pop_back()
-        return 0
 
     def _need(self, layer: cython.uint) -> cython.void:
         if self.state[layer] == REACHED or self.circuit.layers[layer].kind == UNMARKED:
             self.state[layer] = NEEDED
 
-    def evaluate_unmarked(self, everything: cython.bint) -> cython.int:
+    def evaluate_unmarked(self, everything: cython.bint) -> None:
         """Evaluate the unmarked layers that the path needs, or all of them."""
         state, numbers = self.state.data(), cython.address(self.circuit.unmarked_operations)
         size: cython.size_t = 0
@@ -120,9 +113,8 @@ class PairForward:
         for number in numbers[0]:
             if state[self.circuit.operations[number].result] == NEEDED:
                 self._evaluate(self.circuit.operations[number])
-        return 0
 
-    def evaluate_path(self) -> cython.int:
+    def evaluate_path(self) -> None:
         """Evaluate the layers on the path that have no free mark."""
         size: cython.size_t = 0
         for layer in self.reached:
@@ -138,7 +130,6 @@ class PairForward:
             operation: Operation = self.circuit.operations[self.path[position]]
             if not self.circuit.layers[operation.result].kind & self.free:
                 self._evaluate(operation)
-        return 0
 
     def _evaluate(self, operation: Operation) -> cython.int:
         result = self.values_of(operation.result)

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """A circuit for many pairs, sorted into layers so that a query can skip most of them.
 
 Its last leaves are (v, -v) for each source and then for each target, and v is called a *mark*. A
@@ -49,8 +48,6 @@ LARGE_SHARE = 0.1
 OPERATIONS_SEARCHED = cython.declare(cython.Py_ssize_t, 64)
 
 
-@cython.final
-@cython.cclass
 class LayeredCircuit:
     """`sources` and `targets` count the marks, so each is 0 where there is nothing to pick.
 
@@ -79,7 +76,7 @@ class LayeredCircuit:
         no_marks = np.tile([0.0, 1.0], sources + targets)
         self.unmarked = Program(nodes, no_marks, builder.inputs, budget)
 
-    def _list_readers(self) -> cython.int:
+    def _list_readers(self) -> None:
         """A counting sort of the operations by the two layers that each reads."""
         self.reader_start = vector[cython.size_t](self.layers.size() + 2)
         self.readers = vector[cython.uint](2 * self.operations.size())
@@ -92,11 +89,8 @@ class LayeredCircuit:
             for read in (self.operations[number].left, self.operations[number].right):
                 self.readers[self.reader_start[read + 1]] = number
                 self.reader_start[read + 1] += 1
-        return 0
 
 
-@cython.final
-@cython.cclass
 class _LayerBuilder(NodeView):
     """Reads a *level* at a time: nodes in a row with one scope, none of which reads another."""
 
@@ -146,7 +140,7 @@ class _LayerBuilder(NodeView):
             latest = max(latest, left * self.computed[left], right * self.computed[right])
         return latest
 
-    def _add_node(self, node: cython.Py_ssize_t) -> cython.int:
+    def _add_node(self, node: cython.Py_ssize_t) -> None:
         """Each run of its products that reads the same two layers becomes a sum."""
         kind = self.kind[node]
         if self._is_full(self.layer_of_kind[kind]):
@@ -166,7 +160,6 @@ class _LayerBuilder(NodeView):
                 into.products.push_back(LayerProduct(self.place[a].index, self.place[b].index))
                 product += 1
             into.sums.push_back(UnsortedSum(first, result.index, into.products.size() - first))
-        return 0
 
     def _operation(
         self, result: cython.uint, left: cython.uint, right: cython.uint
@@ -183,14 +176,13 @@ class _LayerBuilder(NodeView):
         self.unfinished[self.open_count - 1].operation = Operation(result, left, right, 0, 0, 0)
         return self.unfinished.data() + self.open_count - 1
 
-    def _close_level(self) -> cython.int:
+    def _close_level(self) -> None:
         for index in range(self.open_count):
             self._finish(self.unfinished.data() + index)
         self.open_count = 0
         self.layer_of_kind.assign(BOTH + 1, NONE)
-        return 0
 
-    def _finish(self, found: cython.pointer[UnfinishedOperation]) -> cython.int:
+    def _finish(self, found: cython.pointer[UnfinishedOperation]) -> None:
         """Append an operation. Sums of one length go together, so their loops are predictable."""
         operation: Operation = found.operation
         operation.first_sum = self.out.sums.size()
@@ -210,7 +202,6 @@ class _LayerBuilder(NodeView):
         self.out.operations.push_back(operation)
         found.sums.clear()
         found.products.clear()
-        return 0
 
     def _is_full(self, layer: cython.uint) -> cython.bint:
         return layer == NONE or self.out.layers[layer].size > MAX_SHORT

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Passes from a root down to the leaves: adjoints, the smallest models, and random ones."""
 
 from collections.abc import Iterator
@@ -96,8 +95,6 @@ def smallest_models(
             yield taken.copy()
 
 
-@cython.final
-@cython.cclass
 class Sampler(NodeView):
     """Draws models by descending from a root, taking each product in proportion to its value.
 

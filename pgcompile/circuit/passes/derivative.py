@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """The backward pass, written out as more sums of products (Baur and Strassen, 1983).
 
 The adjoint of a node is the sum, over the products that read it, of the reader's adjoint times the
@@ -57,8 +56,6 @@ def differentiate(
     return derived, [*roots, *range(len(derived) - inputs, len(derived))]
 
 
-@cython.final
-@cython.cclass
 class _Differentiator(NodeView):
     """The values come first, then -W, and then each adjoint right after those of its readers.
 

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Forward passes: the value of every node, given the values of the leaves."""
 
 from collections.abc import Sequence

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Passes modulo a prime, for exact counts and polynomials, and the values of polynomials.
 
 A circuit of big polynomials would cost a long multiplication a product. Instead it is evaluated at
@@ -31,8 +30,6 @@ def _times(a: uint32_t, b: uint32_t) -> uint64_t:
     return cython.cast(uint64_t, a) * b
 
 
-@cython.final
-@cython.cclass
 class Interpolator(NodeView):
     """The polynomial of a root when leaf 2i is x and leaf 2i + 1 is 1.
 
@@ -65,7 +62,7 @@ class Interpolator(NodeView):
             self._interpolate(cython.address(samples[0]))
         return found[: self.terms]
 
-    def _evaluate(self) -> cython.int:
+    def _evaluate(self) -> None:
         sums = cython.declare(uint64_t[POINTS])
         values = cython.address(self.values[0, 0])
         prime, one, negated_inverse = self.prime, self.one, self.negated_inverse
@@ -88,9 +85,8 @@ class Interpolator(NodeView):
                 begin = stop
             for lane in range(POINTS):
                 values[POINTS * node + lane] = _reduced(sums[lane], prime, negated_inverse)
-        return 0
 
-    def _interpolate(self, samples: cython.p_uint) -> cython.int:
+    def _interpolate(self, samples: cython.p_uint) -> None:
         """Turn the values at 1, 2, ... into plain coefficients in place, by Newton's method."""
         prime, negated_inverse, terms = self.prime, self.negated_inverse, self.terms
         for index in range(terms):
@@ -112,7 +108,6 @@ class Interpolator(NodeView):
                 carried = _reduced(_times(samples[index + 1], point), prime, negated_inverse)
                 samples[index] = _minus(samples[index], carried, prime)
             self.budget.poll(terms)
-        return 0
 
     def _power(self, base: uint32_t, exponent: uint64_t) -> uint32_t:
         """A power of a plain number other than 0."""

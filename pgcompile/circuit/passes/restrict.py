@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Fix the last leaves of a circuit to true or false, and keep what the roots still use."""
 
 from collections.abc import Sequence

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """A reachability formula as a graph: what `recognise` hands to the other stages."""
 
 import cython
@@ -17,8 +16,6 @@ from cython.cimports.pgcompile.compiler.reach.structs import (
 from pgcompile.circuit.leaves import Leaves
 
 
-@cython.final
-@cython.cclass
 class Links:
     """The links of a formula, which holds unless they join SOURCE to SINK.
 

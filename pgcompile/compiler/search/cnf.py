@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """The working copy of a formula, which simplification rewrites in place."""
 
 import cython
@@ -23,8 +22,6 @@ MAX_LITERALS = 1 << 28
 MAX_CLAUSES = 1 << 30
 
 
-@cython.final
-@cython.cclass
 class Cnf:
     """Clauses and distributions over the variables that are still open, numbered from 0.
 
@@ -124,7 +121,7 @@ class Cnf:
         self.clauses.back().swap(clause[0])
         return 0
 
-    def substitute(self, image: cython.pointer[vector[cython.int]]) -> cython.int:
+    def substitute(self, image: cython.pointer[vector[cython.int]]) -> None:
         """Replace each variable in the clauses by its image: a literal, ALWAYS or NEVER."""
         old = vector[vector[cython.int]]()
         old.swap(self.clauses)
@@ -141,16 +138,14 @@ class Cnf:
             if not satisfied:
                 old[index].resize(kept)
                 self.add(cython.address(old[index]))
-        return 0
 
-    def fix(self, literal: cython.int) -> cython.int:
+    def fix(self, literal: cython.int) -> None:
         """Record a literal that holds in every model, and that no clause mentions any more."""
         variable = literal >> 1
         kind = self.kind[variable]
         if kind == BOOLEAN or (kind != HIDDEN and not literal & 1):
             self.fixed.push_back(self.leaf[variable] + (literal & 1))
         self.kind[variable] = HIDDEN
-        return 0
 
     def compact(self) -> cython.int:
         """Drop the variables that neither a clause nor a distribution has."""

@@ -1,4 +1,5 @@
 # distutils: language = c++
+# cython: infer_types=None
 """One pass over DIMACS text, which reads clauses and weight lines and sets the others aside."""
 
 import cython
@@ -23,8 +24,6 @@ LINES_BETWEEN_SIGNAL_CHECKS = cython.declare(cython.Py_ssize_t, 1 << 16)
 LAST_VARIABLE = cython.declare(cython.int, MAX_VARIABLES)
 
 
-@cython.final
-@cython.cclass
 class DimacsScan:
     """The clauses and weights of a text, and the words of each line that may be a directive.
 
@@ -106,7 +105,7 @@ class DimacsScan:
         self.directives.append((self._line, self._text[start:stop].lower().split()))
         return 0
 
-    def _read_weight(self, keyword: str) -> cython.int:
+    def _read_weight(self, keyword: str) -> None:
         literal: cython.int = 0 if ends_line(self._skip_blanks()) else self._read_number()
         self._skip_blanks()
         start: cython.Py_ssize_t = self._at
@@ -119,7 +118,6 @@ class DimacsScan:
                 f"line {self._line}: a weight line must read '{keyword} LITERAL WEIGHT 0'"
             )
         self.weights.append((literal, word.lower(), self._line))
-        return 0
 
     def _take(self, word: cython.p_const_char) -> cython.bint:
         """Pass over the next word if it is `word`, in either letter case."""

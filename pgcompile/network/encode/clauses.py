@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Write the clauses of a graph's encoding, which `encoding.py` describes."""
 
 from collections.abc import Sequence
@@ -15,8 +14,6 @@ from pgcompile.network.graph.graph import Graph
 GUARDS_AN_ARC = cython.declare(cython.int, 3)
 
 
-@cython.final
-@cython.cclass
 class ClauseWriter:
     """Starts with the clauses of the arcs.
 
@@ -67,7 +64,7 @@ class ClauseWriter:
         """The literals, and where each clause starts."""
         return to_array(self.literals), to_array(self.clause_start)
 
-    def add_vertices(self, count: cython.int, guards: Any) -> cython.int:
+    def add_vertices(self, count: cython.int, guards: Any) -> None:
         self.down.resize(count)
         for vertex in range(count):
             self.arrival.push_back(self.first_node + vertex)
@@ -78,9 +75,8 @@ class ClauseWriter:
             else:
                 # Splitting it would give its edges a direction, and directed states cost far more.
                 self.down[vertex] = -state - 1
-        return 0
 
-    def add_edges(self, tails: Any, heads: Any, guards: Any) -> cython.int:
+    def add_edges(self, tails: Any, heads: Any, guards: Any) -> None:
         ends = vector[cython.int]()
         edge: cython.int
         for edge in range(heads.shape[0]):
@@ -103,7 +99,6 @@ class ClauseWriter:
                 row += 1
             if tails[edge] != heads[edge]:
                 self.add_arcs(self.first_node + tails[edge], ends[edge])
-        return 0
 
     def add_gate(self, state: cython.int, head: cython.int) -> cython.int:
         """A new variable that leads to `head` if `state` holds."""
@@ -113,22 +108,19 @@ class ClauseWriter:
         self.add_arcs(self.num_vars, head)
         return self.num_vars
 
-    def add_arcs(self, tail: cython.int, head: cython.int) -> cython.int:
+    def add_arcs(self, tail: cython.int, head: cython.int) -> None:
         for _ in range(1 if self.directed else 2):
             self.add(-tail)
             for index in range(self.guard.size()):
                 self.add(self.guard[index])
             self.end(head)
             tail, head = head, tail
-        return 0
 
-    def add(self, literal: cython.int) -> cython.int:
+    def add(self, literal: cython.int) -> None:
         """0 is no literal."""
         if literal:
             self.literals.push_back(literal)
-        return 0
 
-    def end(self, literal: cython.int) -> cython.int:
+    def end(self, literal: cython.int) -> None:
         self.add(literal)
         self.clause_start.push_back(self.literals.size())
-        return 0

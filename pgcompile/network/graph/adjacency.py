@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """The arcs of a graph, listed by their tails."""
 
 from typing import Any
@@ -22,8 +21,6 @@ def arcs_of(graph: Graph) -> tuple[Ints, Ints, Ints]:
     return np.append(tails, heads), np.append(heads, tails), np.tile(edges, 2)
 
 
-@cython.final
-@cython.cclass
 class Adjacency:
     """Vertex v has the `neighbours` from `first[v]` up to `first[v + 1]`, the last arc first."""
 
@@ -37,7 +34,7 @@ class Adjacency:
         columns = map(np.asarray, (self.tails, self.heads, self.edges))
         return Adjacency, (self.first.size() - 1, *columns)
 
-    def select(self, arcs: IntView) -> cython.int:
+    def select(self, arcs: IntView) -> None:
         """List only these arcs, which are distinct. This is a counting sort."""
         self.first.assign(self.first.size(), 0)
         for index in range(arcs.shape[0]):
@@ -49,4 +46,3 @@ class Adjacency:
             tail: cython.int = self.tails[arc]
             self.first[tail] -= 1
             self.neighbours[self.first[tail]] = Neighbour(self.heads[arc], self.edges[arc])
-        return 0

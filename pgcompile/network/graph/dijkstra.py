@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Dijkstra's algorithm for shortest paths."""
 
 import cython
@@ -11,7 +10,6 @@ from cython.cimports.pgcompile.network.graph.adjacency import Adjacency, Neighbo
 from cython.cimports.pgcompile.network.graph.dijkstra import NONE, Queued
 
 
-@cython.cclass
 class Dijkstra:
     """A workspace for many searches. Each is a `reset`, a `start_at` or several, and a `run`.
 
@@ -44,19 +42,17 @@ class Dijkstra:
             vertex = self.previous[vertex].vertex
         return edges
 
-    def reset(self) -> cython.int:
+    def reset(self) -> None:
         self.distance.assign(self.distance.size(), INFINITY)
         self.nearest.clear()
         if not self.queue.empty():
             self.queue = priority_queue[Queued]()
-        return 0
 
-    def start_at(self, vertex: cython.int) -> cython.int:
+    def start_at(self, vertex: cython.int) -> None:
         self.distance[vertex], self.previous[vertex] = 0.0, Neighbour(NONE, NONE)
         self.nearest.push_back(vertex)
-        return 0
 
-    def run(self, lengths: FloatView, stop: cython.int) -> cython.int:
+    def run(self, lengths: FloatView, stop: cython.int) -> None:
         """Find the distance of `stop` and of all nearer vertices. With NONE, find all distances."""
         first, neighbours = self.adjacency.first.data(), self.adjacency.neighbours.data()
         distance = self.distance.data()
@@ -85,7 +81,6 @@ class Dijkstra:
                         self.nearest.push_back(arc.vertex)
                     else:
                         self.queue.push(Queued(-there, arc.vertex))
-        return 0
 
     def adjusted(self, distance: cython.double, arc: Neighbour) -> cython.double:
         """A subclass may raise the `distance` that an arc offers, if it beats the best so far."""

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """The series, parallel and pendant reductions, which leave a third of a power grid.
 
 They work on probabilities, so they serve one answer and never a circuit. The time is linear.
@@ -23,8 +22,6 @@ from pgcompile.network.graph.graph import Graph
 NONE = cython.declare(cython.int, -1)
 
 
-@cython.final
-@cython.cclass
 class Reduction:
     """Leaves fewer edges of a graph, which join the source to the target as reliably.
 
@@ -101,13 +98,12 @@ class Reduction:
                 edges.push_back(edge)
         return to_array(edges), self.left(numbers, numbers.size())
 
-    def load(self, tails: Any, heads: Any, weights: Any) -> cython.int:
+    def load(self, tails: Any, heads: Any, weights: Any) -> None:
         for edge in range(tails.shape[0]):
             self.chances.push_back(EdgeWeights(weights[2 * edge], weights[2 * edge + 1]))
             self.ends.push_back(End(tails[edge], NONE, NONE))
             self.ends.push_back(End(heads[edge], NONE, NONE))
             self.insert(edge)
-        return 0
 
     def left(self, numbers: Any, count: cython.int) -> Any:
         tails = vector[cython.int]()
@@ -121,7 +117,7 @@ class Reduction:
                 weights.push_back(self.chances[edge].fails)
         return Graph(count, self.directed, to_array(tails), to_array(heads), to_array(weights))
 
-    def drop_vertices(self) -> cython.int:
+    def drop_vertices(self) -> None:
         pending = vector[cython.int]()
         pending.reserve(self.vertices.size() + 1)
         for index in range(self.vertices.size()):
@@ -144,7 +140,6 @@ class Reduction:
                 continue
             pending.push_back(near)
             pending.push_back(far)
-        return 0
 
     def join_in_series(self, first: cython.int, last: cython.int) -> cython.int:
         """Make one edge of those with these two ends, and return whether that could be done."""
@@ -188,7 +183,7 @@ class Reduction:
             vertex.degree += 1
         return 0
 
-    def remove(self, edge: cython.int) -> cython.int:
+    def remove(self, edge: cython.int) -> None:
         self.budget.poll(32)
         self.alive[edge] = False
         for index in range(2 * edge, 2 * edge + 2):
@@ -200,7 +195,6 @@ class Reduction:
                 self.ends[end.later].earlier = end.earlier
             else:
                 self.vertices[end.vertex].last = end.earlier
-        return 0
 
     def key(self, edge: cython.int) -> uint64_t:
         tail: uint64_t = self.ends[2 * edge].vertex

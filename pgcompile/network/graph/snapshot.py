@@ -1,4 +1,5 @@
 # distutils: language = c++
+# cython: infer_types=None
 """Read a networkx graph and its probabilities into arrays, once."""
 
 from collections.abc import Hashable, Iterable, Mapping

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """The searches of a graph whose arcs are switched by events."""
 
 from typing import Any
@@ -13,8 +12,6 @@ from cython.cimports.pgcompile.network.graph.adjacency import Adjacency, Neighbo
 from cython.cimports.pgcompile.network.graph.dijkstra import NONE, Dijkstra
 
 
-@cython.final
-@cython.cclass
 class Walks(Dijkstra):
     """A workspace for many searches between one source and one target.
 

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Inclusion-exclusion over minimal sets, with one term for each distinct union."""
 
 import cython
@@ -25,8 +24,6 @@ BYTES_A_MEMBER = cython.declare(cython.longlong, 48)
 LARGEST_COEFFICIENT = 2**61
 
 
-@cython.final
-@cython.cclass
 class Unions:
     """The product of (1 - set) over the sets added, without the terms of order above `kappa`.
 
@@ -141,7 +138,7 @@ class Unions:
             raise LimitExceeded("a coefficient of inclusion-exclusion is too large")
         return 0
 
-    def _append(self, order: int64_t) -> cython.int:
+    def _append(self, order: int64_t) -> None:
         self.budget.claim(BYTES_A_TERM + BYTES_A_MEMBER * self.merged.size())
         start: int64_t = self.members.size()
         signature: uint64_t = 0
@@ -150,4 +147,3 @@ class Unions:
             signature |= bit(event & 63)
         self.unions.push_back(UnionTerm(start, self.members.size(), order, 0, 0))
         self.signatures.push_back(signature)
-        return 0

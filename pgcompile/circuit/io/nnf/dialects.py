@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """The lines of c2d's and of d4's dialect, for disjunctions of terms.
 
 An *item* is a literal, or GATE plus the number of a node of the file, or NOTHING for true. A *term*
@@ -20,7 +19,6 @@ from cython.cimports.pgcompile.circuit.io.nnf.dialects import GATE, NOTHING
 BUFFER_BYTES = cython.declare(cython.size_t, 1 << 18)
 
 
-@cython.cclass
 class NnfWriter:
     """What the dialects share: buffered text, and the terms of the next disjunction."""
 
@@ -28,11 +26,10 @@ class NnfWriter:
         self.file, self.silent, self.budget = file, file is None, budget
         self.text, self.terms, self.gates = string(), vector[cython.longlong](), 0
 
-    def add_term(self, a: cython.longlong, b: cython.longlong, c: cython.longlong) -> cython.int:
+    def add_term(self, a: cython.longlong, b: cython.longlong, c: cython.longlong) -> None:
         self.terms.push_back(a)
         self.terms.push_back(b)
         self.terms.push_back(c)
-        return 0
 
     def join(self, variable: cython.longlong) -> int64_t:
         """The disjunction of the added terms, which decides `variable` unless that is 0."""
@@ -51,11 +48,10 @@ class NnfWriter:
         """Write the added terms as a node, and return its number."""
         raise NotImplementedError
 
-    def put(self, before: cython.p_const_char, number: cython.longlong) -> cython.int:
+    def put(self, before: cython.p_const_char, number: cython.longlong) -> None:
         if not self.silent:
             self.text.append(before)
             self.text.append(to_string(number))
-        return 0
 
     def end_line(self, ending: cython.p_const_char) -> cython.int:
         if not self.silent:
@@ -75,7 +71,6 @@ class NnfWriter:
             self.text.clear()
 
 
-@cython.cclass
 class C2dWriter(NnfWriter):
     def __init__(self, file: IO[str] | None, num_vars: int, budget: Budget) -> None:
         super().__init__(file, budget)
@@ -129,7 +124,6 @@ class C2dWriter(NnfWriter):
         return self.gates - 1
 
 
-@cython.cclass
 class D4Writer(NnfWriter):
     """Readers want the root first, so node 1 gets one arc, to the real root, at the end."""
 

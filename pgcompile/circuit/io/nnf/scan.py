@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """One pass over .nnf text. In both dialects, a line is one letter at most and then integers."""
 
 from typing import NamedTuple, NoReturn
@@ -46,8 +45,6 @@ def scan(text: bytes, position: int, number: int, budget: Budget) -> ScannedLine
     )
 
 
-@cython.final
-@cython.cclass
 class _Scanner:
     def __init__(self, text: bytes, position: int, number: int, budget: Budget) -> None:
         self.text: cython.p_const_char = text
@@ -70,7 +67,7 @@ class _Scanner:
                 integers += is_digit(text[at]) & (not is_digit(text[at + 1]))
         return lines, integers
 
-    def read(self) -> cython.int:
+    def read(self) -> None:
         while self.at < self.length:
             begin = self.at
             first: cython.char = self._skip_blanks()
@@ -81,9 +78,8 @@ class _Scanner:
             self.at += 1
             self.line += 1
             self.budget.poll(self.at - begin)
-        return 0
 
-    def _read_line(self) -> cython.int:
+    def _read_line(self) -> None:
         self.number[self.lines], self.position[self.lines] = self.line, self.at
         first: cython.char = self.text[self.at]
         self.kind[self.lines] = ord("0")
@@ -97,9 +93,8 @@ class _Scanner:
             self._read_integer()
         self.lines += 1
         self.start[self.lines] = self.filled
-        return 0
 
-    def _read_integer(self) -> cython.int:
+    def _read_integer(self) -> None:
         text: cython.p_const_char = self.text
         at: cython.Py_ssize_t = self.at
         negative: cython.bint = text[at] == ord("-")
@@ -115,7 +110,6 @@ class _Scanner:
         self.integers[self.filled] = -value if negative else value
         self.filled += 1
         self.at = at
-        return 0
 
     def _skip_blanks(self) -> cython.char:
         while is_blank(self.text[self.at]):

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Turn the gates of a file into a smooth circuit with its decisions in the standard form."""
 
 from typing import NoReturn
@@ -30,8 +29,6 @@ BYTES_PER_GATE = 80
 BYTES_PER_CHILD = 16
 
 
-@cython.final
-@cython.cclass
 class Scopes:
     """The scopes of gates, and one under construction. Bit v - 1 stands for variable v.
 
@@ -89,14 +86,13 @@ class Scopes:
             return self.high == 0
         return memcmp(self.kept[gate].data(), self.current.data() + self.low, 4 * size) == 0
 
-    def keep(self, gate: cython.Py_ssize_t) -> cython.int:
+    def keep(self, gate: cython.Py_ssize_t) -> None:
         if self.high:
             self.budget.claim(4 * (self.high - self.low))
             self.kept[gate].assign(
                 self.current.begin() + self.low, self.current.begin() + self.high
             )
             self.kept_low[gate] = self.low
-        return 0
 
     def clear(self) -> cython.int:
         for word in range(self.low, self.high):
@@ -104,15 +100,12 @@ class Scopes:
         self.low, self.high = self.current.size(), 0
         return 0
 
-    def drop(self, gate: cython.Py_ssize_t) -> cython.int:
+    def drop(self, gate: cython.Py_ssize_t) -> None:
         self.budget.release(4 * self.kept[gate].size())
         self.kept[gate].clear()
         self.kept[gate].shrink_to_fit()
-        return 0
 
 
-@cython.final
-@cython.cclass
 class SmoothNodes:
     """The nodes under construction, and the tautologies that smooth them. Some end up unused."""
 
@@ -207,8 +200,6 @@ class SmoothNodes:
         return nodes.Nodes(self.first, start, left, right)
 
 
-@cython.final
-@cython.cclass
 class Smoother:
     """Converts the gates under the root, each after its children. It changes their arrays."""
 
@@ -241,7 +232,7 @@ class Smoother:
             top = self.sums.product(self.node[root], self.sums.padding(root))
         return self.sums.finish(), top
 
-    def visit(self, root: cython.longlong) -> cython.int:
+    def visit(self, root: cython.longlong) -> None:
         # A gate waits on the stack as ~gate while its children are converted.
         pending = vector[cython.longlong]()
         pending.push_back(root)
@@ -260,9 +251,8 @@ class Smoother:
                     if self.children[at] >= 0:
                         pending.push_back(self.children[at])
             self.budget.poll(4)
-        return 0
 
-    def convert(self, gate: cython.longlong) -> cython.int:
+    def convert(self, gate: cython.longlong) -> None:
         if self.is_or[gate]:
             stop = self.start[gate]
             for at in range(self.start[gate], self.stop[gate]):
@@ -282,7 +272,6 @@ class Smoother:
                 self.readers[self.children[at]] -= 1
                 if self.readers[self.children[at]] == 0:
                     self.scopes.drop(self.children[at])
-        return 0
 
     def conjunction(self, gate: cython.longlong) -> int64_t:
         node: cython.longlong = TRUE

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Write a circuit over binary variables, with its distributions spelled out."""
 
 import cython
@@ -43,8 +42,6 @@ def write_nnf(circuit: Contents, path: File, dialect: str, budget: Budget) -> No
         _Translator(leaves, nodes, kind(file, num_vars, budget)).write(used, root)
 
 
-@cython.final
-@cython.cclass
 class _Translator(NodeView):
     """Turns each node into an item over the shown variables, renumbered from 1."""
 

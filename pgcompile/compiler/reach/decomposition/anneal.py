@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Improve a decomposition by simulated annealing. A move rotates ((a b) c) into ((a c) b)."""
 
 import cython
@@ -13,8 +12,6 @@ from cython.cimports.pgcompile.compiler.reach.structs import NONE
 SLACK = cython.declare(cython.double, 0.003)
 
 
-@cython.final
-@cython.cclass
 class Annealer:
     """Rearranges the joins from `tree.first` on. With `path`, they stay a path of left children.
 
@@ -28,7 +25,7 @@ class Annealer:
         # The two joins that a move would make.
         self.rotated = vector[Subtree](2)
 
-    def run(self, rounds: cython.int, temperature: cython.double) -> cython.int:
+    def run(self, rounds: cython.int, temperature: cython.double) -> None:
         """Try a move at each join in each round, cooling from `temperature` to nothing."""
         first: cython.int = self.tree.first
         joins: cython.int = self.tree.subtrees.size() - first
@@ -38,7 +35,6 @@ class Annealer:
                 self.slack = SLACK * self.tree.products() / max(joins, 1)
                 for top in range(first, first + joins):
                     self._try_rotation(top, cooled)
-        return 0
 
     def _try_rotation(self, top: cython.int, temperature: cython.double) -> cython.int:
         subtrees = self.tree.subtrees.data()

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Choose the branch decomposition: the tree over the links. It decides the circuit's size."""
 
 from math import inf
@@ -52,8 +51,6 @@ LONGER_ONCE = 1.6
 LONGER_REUSED = 1.25
 
 
-@cython.final
-@cython.cclass
 class Decomposition:
     """A binary tree in postfix `order`: a link's index, or NONE to join the two subtrees before.
 
@@ -74,11 +71,10 @@ class Decomposition:
         self.slots = ENDS + 2
         self.shared = 0
 
-    def append(self, entry: cython.int, guess: cython.double) -> cython.int:
+    def append(self, entry: cython.int, guess: cython.double) -> None:
         self.order.push_back(entry)
         self.guesses.push_back(guess)
         self.products += guess
-        return 0
 
 
 def decompose(links: Links, budget: Budget, *, decision: bool, reused: bool) -> Decomposition:
@@ -91,8 +87,6 @@ def decompose(links: Links, budget: Budget, *, decision: bool, reused: bool) -> 
     return Decomposer(links, budget, decision, reused).run()
 
 
-@cython.final
-@cython.cclass
 class Decomposer:
     """Makes the joins that cost nothing, and searches for the best tree over what is left."""
 
@@ -237,9 +231,7 @@ class Decomposer:
                     stack[stack.size() - 1] = self.tree.join(stack.back(), right)
         return stack.back()
 
-    def _list_subtrees(
-        self, top: cython.int, first: cython.int, left_first: cython.bint
-    ) -> cython.int:
+    def _list_subtrees(self, top: cython.int, first: cython.int, left_first: cython.bint) -> None:
         """List the subtrees under `top` in postfix `order`. Those before `first` are leaves.
 
         The costlier child goes first, so that only cheap subtrees are built while another waits.
@@ -259,7 +251,6 @@ class Decomposer:
                 pending.push_back(subtree.left if keep else subtree.right)
                 pending.push_back(subtree.right if keep else subtree.left)
         reverse(self.order.begin(), self.order.end())
-        return 0
 
     def _decomposition(self, top: cython.int) -> Decomposition:
         result = Decomposition(self.path, self.reused)

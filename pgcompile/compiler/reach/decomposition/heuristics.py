@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Build a first branch decomposition greedily, for annealing to improve."""
 
 import cython
@@ -14,8 +13,6 @@ from cython.cimports.pgcompile.compiler.reach.frontier.table import StateSet
 from cython.cimports.pgcompile.compiler.reach.structs import ENDS, MAX_SLOTS, NONE
 
 
-@cython.final
-@cython.cclass
 class SeriesParallel:
     """Makes the series, parallel and pendant joins, which widen no frontier."""
 
@@ -33,14 +30,13 @@ class SeriesParallel:
         self.pairs = StateSet(Budget())
         self.between = vector[cython.int]()
 
-    def run(self) -> cython.int:
+    def run(self) -> None:
         self._index()
         subtree: cython.size_t = 0
         while subtree < self.tree.subtrees.size():
             if self.tree.subtrees[subtree].parent == NONE:
                 self._reduce(subtree)
             subtree += 1
-        return 0
 
     def _index(self) -> cython.int:
         for subtree in range(self.tree.subtrees.size()):
@@ -116,7 +112,6 @@ class SeriesParallel:
         return subtree
 
 
-@cython.cclass
 class Heuristic:
     """Joins the tree's core. `run` returns whether every frontier stayed narrow enough."""
 
@@ -128,17 +123,14 @@ class Heuristic:
             for subtree in tree.core:
                 self.register(subtree)
 
-    def register(self, subtree: cython.int) -> cython.int:
+    def register(self, subtree: cython.int) -> None:
         self.tree.subtrees[subtree].parent = NONE
         for incidence in self.tree.frontier(subtree)[0]:
             if incidence.variable < self.tree.links.vertices:
                 self.subtrees_at[incidence.variable].push_back(subtree)
         self.tree.effort += 16
-        return 0
 
 
-@cython.final
-@cython.cclass
 class MinimumDegree(Heuristic):
     """Joins all the subtrees at the vertex with the fewest neighbours, again and again."""
 
@@ -177,7 +169,7 @@ class MinimumDegree(Heuristic):
             self._join_all(cython.address(rest))
         return True
 
-    def _enqueue(self, vertex: cython.int) -> cython.int:
+    def _enqueue(self, vertex: cython.int) -> None:
         degree: cython.longlong = 0
         index: cython.size_t = 0
         self.visit += 1
@@ -195,7 +187,6 @@ class MinimumDegree(Heuristic):
         self.tree.effort += 8 + degree
         self.priority[vertex] = -(degree << 32) - cython.cast(cython.longlong, self.tree.random())
         self.queue.push(QueuedVertex(self.priority[vertex], vertex))
-        return 0
 
     def _join_all(self, subtrees: cython.pointer[vector[cython.int]]) -> cython.int:
         """Join those that have no parent, smallest first. Return NONE if there are none."""
@@ -215,8 +206,6 @@ class MinimumDegree(Heuristic):
         return parent
 
 
-@cython.final
-@cython.cclass
 class Sweep(Heuristic):
     """Grows one region from a vertex to the `last`, as frontier-based search does on a lattice."""
 
@@ -273,7 +262,7 @@ class Sweep(Heuristic):
                 self._enter(vertex)
         return 0
 
-    def _enter(self, vertex: cython.int) -> cython.int:
+    def _enter(self, vertex: cython.int) -> None:
         self.entered[vertex] = True
         self.frontier.push_back(vertex)
         for subtree in self.subtrees_at[vertex]:
@@ -282,14 +271,12 @@ class Sweep(Heuristic):
                 inside &= not self._is_new(incidence.variable)
             if inside:
                 self._add(subtree)
-        return 0
 
-    def _add(self, subtree: cython.int) -> cython.int:
+    def _add(self, subtree: cython.int) -> None:
         for incidence in self.tree.frontier(subtree)[0]:
             if incidence.variable < self.tree.links.vertices:
                 self.remaining[incidence.variable] -= 1
         self.region = subtree if self.region == NONE else self.tree.join(self.region, subtree)
-        return 0
 
     def _is_new(self, variable: cython.int) -> cython.bint:
         return self.tree.is_ordinary(variable) and not self.entered[variable]

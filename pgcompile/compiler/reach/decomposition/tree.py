@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Binary trees over the links, with each subtree's frontier and a guess of its cost."""
 
 from math import comb
@@ -43,8 +42,6 @@ RELATION_BITS = cython.declare(
 )
 
 
-@cython.final
-@cython.cclass
 class Tree:
     """A branch decomposition under construction. Subtree i is link i, and the joins follow.
 
@@ -101,7 +98,7 @@ class Tree:
             self.growth.push_back(VERTEX_CHOICE_GROWTH if at_vertex and values == 2 else values)
         return 0
 
-    def _add_leaf(self, index: cython.int) -> cython.int:
+    def _add_leaf(self, index: cython.int) -> None:
         link: Link = self.links.links[index]
         self.subtrees.resize(index + 1)
         leaf = cython.address(self.subtrees[index])
@@ -123,7 +120,6 @@ class Tree:
             if self.totals[variable].ins > 1:
                 leaf.frontier.push_back(Incidence(variable, 1, 0))
                 leaf.states *= self.growth[variable]
-        return 0
 
     def join(self, left: cython.int, right: cython.int) -> cython.int:
         """Add the parent of two subtrees, and return it."""

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Turn the transitions of a path into a strict decision-DNNF, from its last link back."""
 
 import cython
@@ -12,8 +11,6 @@ from pgcompile.circuit.nodes import FALSE, MAX_INDEX, TRUE, Nodes
 from pgcompile.errors import MemoryLimitExceeded
 
 
-@cython.final
-@cython.cclass
 class DecisionEmitter(NodeWriter):
     """A state's node decides the next link's choice, and goes on to the node of the next state.
 
@@ -64,7 +61,7 @@ class DecisionEmitter(NodeWriter):
                 products += states * links.values(links.links[link].own)
         return products
 
-    def _emit_level(self, join: cython.pointer[Tabulated]) -> cython.int:
+    def _emit_level(self, join: cython.pointer[Tabulated]) -> None:
         """Emit the decisions on one link."""
         states: uint32_t = self._child(join, True).states
         self.before.assign(states, self.false)
@@ -79,9 +76,8 @@ class DecisionEmitter(NodeWriter):
                 self.inner_nodes += 1
         self._visit(join, True)
         self.after.swap(self.before)
-        return 0
 
-    def _visit(self, join: cython.pointer[Tabulated], write: cython.bint) -> cython.int:
+    def _visit(self, join: cython.pointer[Tabulated], write: cython.bint) -> None:
         """Count or write the branch of each state of the path for each value of the link."""
         link = self._child(join, False)
         for position in range(link.first_table, link.stop_table):
@@ -90,7 +86,6 @@ class DecisionEmitter(NodeWriter):
             for index in range(join.first_table, join.stop_table):
                 table: PairTable = self.transitions.tables[index]
                 self._visit_table(join, table, value.targets[0], leaf, write)
-        return 0
 
     def _visit_table(
         self,

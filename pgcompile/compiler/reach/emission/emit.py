@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Turn transitions into a circuit from the leaves up."""
 
 from typing import Any
@@ -24,7 +23,6 @@ from cython.cimports.pgcompile.compiler.reach.tabulation.recorder import Transit
 from pgcompile.circuit.nodes import FALSE, FIRST_LEAF, TRUE, Nodes
 
 
-@cython.cclass
 class NodeWriter:
     """The arrays of a circuit that is being written, sized for so many nodes and products."""
 
@@ -60,8 +58,6 @@ class NodeWriter:
         return self.first_leaf + self.transitions.links.first_leaf[own] + value
 
 
-@cython.final
-@cython.cclass
 class Emitter(NodeWriter):
     """Writes a node for each state, with a product for each pair of states that leads to it."""
 
@@ -94,7 +90,7 @@ class Emitter(NodeWriter):
     def _root(self, state: uint32_t) -> int:
         return FALSE if state == ABSENT else self._node(self.transitions.subtrees.size() - 1, state)
 
-    def _count_products(self, subtree: cython.pointer[Tabulated]) -> cython.int:
+    def _count_products(self, subtree: cython.pointer[Tabulated]) -> None:
         # Entries that a shared sum has made needless point at one state past the last.
         self.cursors.assign(subtree.states + 1, 0)
         counts = self.cursors.data()
@@ -103,9 +99,8 @@ class Emitter(NodeWriter):
             for entry in range(entries_of(table)):
                 counts[table.targets[entry]] += 1
             self.budget.poll(entries_of(table))
-        return 0
 
-    def _add_block(self, cursors: cython.pointer[uint32_t], size: uint32_t) -> cython.int:
+    def _add_block(self, cursors: cython.pointer[uint32_t], size: uint32_t) -> None:
         """Add nodes with these numbers of products, and turn the numbers into positions."""
         if size > 1:
             self.blocks.push_back(self.first_inner_node + self.inner_nodes)
@@ -118,14 +113,13 @@ class Emitter(NodeWriter):
             product += count
             start[index + 1] = product
         self.inner_nodes += size
-        return 0
 
     def _add_product(self, state: uint32_t, left: uint32_t, right: uint32_t) -> None:
         product: uint32_t = self.cursors[state]
         self.cursors[state] = product + 1
         self.left[product], self.right[product] = left, right
 
-    def _emit_join(self, subtree: cython.pointer[Tabulated]) -> cython.int:
+    def _emit_join(self, subtree: cython.pointer[Tabulated]) -> None:
         # The blocks only prove determinism if the shared sums are the right factors.
         shared: cython.bint = self.share_sums and subtree.inner_is_left and self.sums.find(subtree)
         if shared:
@@ -143,9 +137,8 @@ class Emitter(NodeWriter):
                 self._emit_shared_table(subtree, index)
             else:
                 self._emit_table(subtree, self.transitions.tables[index])
-        return 0
 
-    def _emit_sums(self, subtree: cython.pointer[Tabulated]) -> cython.int:
+    def _emit_sums(self, subtree: cython.pointer[Tabulated]) -> None:
         """Add a block of sums for each pattern, and put nodes in place of its terms' numbers."""
         for pattern in self.sums.patterns:
             states = self.sums.term_states.data() + pattern.first_term
@@ -162,11 +155,8 @@ class Emitter(NodeWriter):
             for term in range(pattern.terms):
                 self._add_product(sums[term], self._node(subtree.outer, states[term]), self.true)
                 sums[term] += first
-        return 0
 
-    def _emit_shared_table(
-        self, subtree: cython.pointer[Tabulated], index: cython.size_t
-    ) -> cython.int:
+    def _emit_shared_table(self, subtree: cython.pointer[Tabulated], index: cython.size_t) -> None:
         table: PairTable = self.transitions.tables[index]
         place = self.sums.places[index - subtree.first_table]
         first_terms = self.sums.inner_terms.data() + place.first_inner
@@ -178,9 +168,8 @@ class Emitter(NodeWriter):
                     inner: uint32_t = self._node(subtree.inner, table.first_inner + column)
                     self._add_product(targets[column], inner, nodes[first_terms[column] + row])
             self.budget.poll(table.inner_count)
-        return 0
 
-    def _emit_table(self, subtree: cython.pointer[Tabulated], table: PairTable) -> cython.int:
+    def _emit_table(self, subtree: cython.pointer[Tabulated], table: PairTable) -> None:
         inners = cython.address(self.left[0])
         outers = cython.address(self.right[0])
         if not subtree.inner_is_left:
@@ -197,9 +186,8 @@ class Emitter(NodeWriter):
                 inners[product] = self.link_nodes[first + column] if listed else first + column
                 outers[product] = outer
             self.budget.poll(table.inner_count)
-        return 0
 
-    def _emit_link(self, subtree: cython.pointer[Tabulated]) -> cython.int:
+    def _emit_link(self, subtree: cython.pointer[Tabulated]) -> None:
         """A state of a link is the sum of the values that lead to it, or just the one leaf."""
         self._count_products(subtree)
         first: uint32_t = self.link_nodes.size()
@@ -222,7 +210,6 @@ class Emitter(NodeWriter):
                 nodes[table.targets[0]] = leaf
             else:
                 self._add_product(table.targets[0], leaf, self.true)
-        return 0
 
     def _node(self, subtree: cython.int, state: uint32_t) -> uint32_t:
         if self.transitions.subtrees[subtree].link == NONE:

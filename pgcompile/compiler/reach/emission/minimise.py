@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Merge the states that no continuation can tell apart, from the root down."""
 
 import cython
@@ -18,8 +17,6 @@ from cython.cimports.pgcompile.compiler.reach.structs import (
 from cython.cimports.pgcompile.compiler.reach.tabulation.recorder import Transitions
 
 
-@cython.final
-@cython.cclass
 class Classes:
     """The states of one child of a join, sorted into classes by their entries in the tables."""
 
@@ -37,8 +34,6 @@ class Classes:
         return self.classes[first + states] - self.classes[first]
 
 
-@cython.final
-@cython.cclass
 class Minimiser:
     """Two states of one case are equivalent if each sibling state takes both to the same state.
 
@@ -69,7 +64,7 @@ class Minimiser:
                     self._renumber(self.inner, subtrees + subtree.inner)
                     self._renumber(self.outer, subtrees + subtree.outer)
 
-    def _hash_rows(self, subtree: cython.pointer[Tabulated]) -> cython.int:
+    def _hash_rows(self, subtree: cython.pointer[Tabulated]) -> None:
         self.inner.codes.assign(self.transitions.subtrees[subtree.inner].states, 0)
         self.outer.codes.assign(self.transitions.subtrees[subtree.outer].states, 0)
         for index in range(subtree.first_table, subtree.stop_table):
@@ -83,7 +78,6 @@ class Minimiser:
                 self.outer.codes[state] = code
                 table.targets += table.inner_count
                 self.budget.poll(table.inner_count)
-        return 0
 
     def _classify(self, side: Classes, child: cython.pointer[Tabulated]) -> cython.int:
         """Fill `classes` and `representatives`, and return whether any class has two states."""
@@ -119,7 +113,7 @@ class Minimiser:
                 self.budget.poll(table.inner_count)
         return differences == 0
 
-    def _compact(self, subtree: cython.pointer[Tabulated]) -> cython.int:
+    def _compact(self, subtree: cython.pointer[Tabulated]) -> None:
         """Keep the representatives' rows and columns."""
         for index in range(subtree.first_table, subtree.stop_table):
             old: PairTable = self.transitions.tables[index]
@@ -137,7 +131,6 @@ class Minimiser:
                     kept[column] = entries[columns[column] - old.first_inner]
                 self.budget.poll(table.inner_count)
             self.transitions.products -= entries_of(old) - entries_of(table[0])
-        return 0
 
     def _renumber(self, side: Classes, child: cython.pointer[Tabulated]) -> cython.int:
         """Replace each state by its class, in the child's tables and cases."""

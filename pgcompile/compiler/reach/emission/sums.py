@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Find sums that many products of a join can share: a*x + a*y becomes a*(x + y).
 
 An inner state often takes several outer states to one target. If its vertices are connected
@@ -23,8 +22,6 @@ from cython.cimports.pgcompile.compiler.reach.tabulation.recorder import Transit
 FEWEST_STATES = cython.declare(uint32_t, 4)
 
 
-@cython.final
-@cython.cclass
 class SharedSums:
     """The patterns of one join. A pattern's *terms* are outer states, each in one of its sums.
 
@@ -89,16 +86,15 @@ class SharedSums:
                 self.outer_states.clear()
         return shared
 
-    def _add_table(self, index: cython.size_t) -> cython.int:
+    def _add_table(self, index: cython.size_t) -> None:
         table: PairTable = self.transitions.tables[index]
         place: TablePlace = TablePlace(self.inner_terms.size(), self.outer_states.size())
         self.places[index - self.subtree.first_table] = place
         self.tables.push_back(table)
         for state in range(table.first_outer, table.first_outer + table.outer_count):
             self.outer_states.push_back(state)
-        return 0
 
-    def _find_candidates(self) -> cython.int:
+    def _find_candidates(self) -> None:
         """List the patterns that the inner states have, telling them apart by a hash."""
         count: uint32_t = self.tables.front().inner_count
         terms: uint32_t = self.outer_states.size()
@@ -123,7 +119,6 @@ class SharedSums:
             candidate = cython.address(self.candidates[self.candidate_of[column]])
             candidate.sums = self.sum_counts[column]
             candidate.users += 1
-        return 0
 
     def _share(self) -> cython.int:
         """Give each inner state its pattern if that saves products, and else the plain one."""
@@ -165,14 +160,13 @@ class SharedSums:
             sums += table.outer_count
         return count
 
-    def _keep(self, pattern: cython.pointer[Pattern]) -> cython.int:
+    def _keep(self, pattern: cython.pointer[Pattern]) -> None:
         pattern.first_term = self.term_sums.size()
         self.patterns.push_back(pattern[0])
         self.term_sums.insert(self.term_sums.end(), self.sums.begin(), self.sums.end())
         self.term_states.insert(
             self.term_states.end(), self.outer_states.begin(), self.outer_states.end()
         )
-        return 0
 
     def _drop_repeats(self, column: uint32_t) -> None:
         """Keep only the first entry of each sum in an inner state's column."""

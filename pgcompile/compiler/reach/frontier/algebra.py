@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """The interface that each kind of frontier state implements."""
 
 import cython
@@ -9,7 +8,6 @@ from cython.cimports.pgcompile._base.bits import bit, lowest_bit
 from cython.cimports.pgcompile.compiler.reach.structs import Keys, Layout
 
 
-@cython.cclass
 class Algebra:
     """Joins states. A state says who reaches whom on a frontier.
 

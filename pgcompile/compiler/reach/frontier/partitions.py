@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """States for symmetric arcs: a partition of the slots into classes of connected vertices.
 
 Each slot holds a *label*, the lowest slot of its class. That form is canonical. Up to 16 labels are
@@ -40,7 +39,6 @@ PARTITION_SLOTS = 16
 STRANDED = cython.declare(uint64_t, PARTITION_SLOTS)
 
 
-@cython.cclass
 class Partitions(Algebra):
     """The key is one word of labels.
 
@@ -57,23 +55,21 @@ class Partitions(Algebra):
     def write_empty(self, key: Keys) -> None:
         key[0] = SINGLETONS
 
-    def load(self, key: Keys) -> cython.int:
+    def load(self, key: Keys) -> None:
         self.unreached = self.in_parent_slots(key[1]) if self.has_terminals else 0
         self.merges.clear()
         for slot in range(self.outer.slots.size()):
             label: cython.size_t = self.label(key, slot)
             if label != slot:
                 self.merges.push_back(Merge(self.parent_slot[label], self.parent_slot[slot]))
-        return 0
 
     def load_link(
         self, tail: cython.int, head: cython.int, effect: cython.int, terminals: uint64_t
-    ) -> cython.int:
+    ) -> None:
         self.unreached = terminals
         self.merges.clear()
         if effect:
             self.merges.push_back(Merge(tail, head))
-        return 0
 
     def apply(self, keys: Keys, count: cython.int, results: Keys) -> cython.int:
         if self.has_terminals:
@@ -99,7 +95,7 @@ class Partitions(Algebra):
             results[index] = JOINED if _label(key, SINK) == SOURCE else result
         return 0
 
-    def _apply_with_terminals(self, keys: Keys, count: cython.int, results: Keys) -> cython.int:
+    def _apply_with_terminals(self, keys: Keys, count: cython.int, results: Keys) -> None:
         labels = cython.declare(uint64_t[TILE])
         flags = cython.declare(uint64_t[TILE])
         for index in range(count):
@@ -133,10 +129,8 @@ class Partitions(Algebra):
             result: uint64_t = CUT if is_cut else labels[index]
             results[2 * index] = JOINED if unreached == finished else result
             results[2 * index + 1] = 0 if is_cut else unreached
-        return 0
 
 
-@cython.cclass
 class WidePartitions(Partitions):
     """The key is WIDE_SLOTS bytes of labels."""
 
@@ -150,7 +144,7 @@ class WidePartitions(Partitions):
         for slot in range(WIDE_SLOTS):
             cython.cast(cython.p_uchar, key)[slot] = slot
 
-    def apply(self, keys: Keys, count: cython.int, results: Keys) -> cython.int:
+    def apply(self, keys: Keys, count: cython.int, results: Keys) -> None:
         memcpy(results, keys, count * WIDE_SLOTS)
         first = cython.cast(cython.p_uchar, results)
         for merge in self.merges:
@@ -169,7 +163,6 @@ class WidePartitions(Partitions):
             if is_joined or lone_source or lone_sink:
                 memset(labels, 0, WIDE_SLOTS)
                 results[index * WIDE_WORDS] = JOINED if is_joined else CUT
-        return 0
 
 
 def _label(key: uint64_t, slot: cython.int) -> uint64_t:

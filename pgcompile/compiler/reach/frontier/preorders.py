@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """States for any arcs: which entrances reach which exits, as rows of bits.
 
 Whatever cannot matter is cleared, so that equal states have equal keys. A vertex that SOURCE
@@ -30,7 +29,6 @@ from cython.cimports.pgcompile.compiler.reach.structs import (
 RESERVED_BITS = cython.declare(cython.int, 2)
 
 
-@cython.cclass
 class Preorders(Algebra):
     """A key packs the row of each entrance. With terminals, its last word numbers its demands.
 
@@ -52,7 +50,7 @@ class Preorders(Algebra):
         others: cython.int = max(0, count_bits(layout.entrances) - in_first)
         return 1 + (others + in_others - 1) // in_others + self.has_terminals
 
-    def load(self, key: Keys) -> cython.int:
+    def load(self, key: Keys) -> None:
         self._unpack(key, self.outer, self.outer.slots.size())
         self.arcs.clear()
         for slot in range(self.outer.slots.size()):
@@ -64,11 +62,10 @@ class Preorders(Algebra):
             self._append_demands(key[self.outer.words - 1], cython.address(self.outer_demands))
             for index in range(self.outer_demands.size()):
                 self.outer_demands[index] = self.in_parent_slots(self.outer_demands[index])
-        return 0
 
     def load_link(
         self, tail: cython.int, head: cython.int, effect: cython.int, terminals: uint64_t
-    ) -> cython.int:
+    ) -> None:
         self.arcs.clear()
         if effect & FORWARD:
             self.arcs.push_back(ArcsFrom(tail, bit(head)))
@@ -78,7 +75,6 @@ class Preorders(Algebra):
         while terminals:
             self.outer_demands.push_back(bit(lowest_bit(terminals)))
             terminals &= terminals - 1
-        return 0
 
     def apply(self, keys: Keys, count: cython.int, results: Keys) -> cython.int:
         width: cython.int = self.parent.slots.size()
@@ -175,7 +171,7 @@ class Preorders(Algebra):
         self._drop_implied_demands()
         return JOINED if self.all_terminals_inside and self.demands.empty() else 0
 
-    def _drop_implied_demands(self) -> cython.int:
+    def _drop_implied_demands(self) -> None:
         """Sort the demands, and drop each that contains another. A subset always sorts first."""
         sort(self.demands.begin(), self.demands.end())
         kept: cython.size_t = 0
@@ -187,7 +183,6 @@ class Preorders(Algebra):
                 self.demands[kept] = self.demands[index]
                 kept += 1
         self.demands.resize(kept)
-        return 0
 
     def _number_demands(self) -> cython.int:
         key = cython.declare(uint64_t[2])
@@ -197,10 +192,7 @@ class Preorders(Algebra):
             key[1] = self.lists.number_of(key) + 1
         return key[1]
 
-    def _append_demands(
-        self, number: uint64_t, into: cython.pointer[vector[uint64_t]]
-    ) -> cython.int:
+    def _append_demands(self, number: uint64_t, into: cython.pointer[vector[uint64_t]]) -> None:
         while number:
             into.push_back(self.lists.keys[2 * number - 2])
             number = self.lists.keys[2 * number - 1]
-        return 0

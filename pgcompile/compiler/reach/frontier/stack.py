@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Follow the frontiers up a branch decomposition, and give each of their vertices a slot."""
 
 import cython
@@ -21,8 +20,6 @@ from cython.cimports.pgcompile.compiler.reach.structs import (
 )
 
 
-@cython.final
-@cython.cclass
 class FrontierStack:
     """The subtrees that wait for a sibling, as a decomposition is walked in postfix order.
 
@@ -98,24 +95,22 @@ class FrontierStack:
         self.algebra.source_closed = (closed & bit(SOURCE)) != 0
         self.algebra.sink_closed = (closed & bit(SINK)) != 0 and not self.links.terminals
 
-    def push(self, states: cython.size_t) -> cython.int:
+    def push(self, states: cython.size_t) -> None:
         """Put `parent` on top of the stack, in exchange for a spare operand."""
         self.parent.states = states
         self.depth += 1
         if self.depth > self.waiting.size():
             self.waiting.resize(self.depth)
         swap(self.top()[0], self.parent[0])
-        return 0
 
-    def _clear(self, operand: cython.pointer[Operand]) -> cython.int:
+    def _clear(self, operand: cython.pointer[Operand]) -> None:
         """Give `operand` the frontier of a subtree with no links."""
         operand.layout.slots.clear()
         for end in range(ENDS):
             operand.layout.slots.push_back(Incidence(end, 0, 0))
             operand.mark_links[end] = 0
-        return 0
 
-    def _lay_out(self) -> cython.int:
+    def _lay_out(self) -> None:
         inner, outer, parent = self.inner, self.outer, self.parent
         for end in range(ENDS):
             parent.mark_links[end] = inner.mark_links[end] + outer.mark_links[end]
@@ -126,9 +121,8 @@ class FrontierStack:
         self.algebra.outer = cython.address(outer.layout)
         self.algebra.parent = cython.address(parent.layout)
         parent.layout.words = self.algebra.words(self.algebra.parent)
-        return 0
 
-    def _merge_slots(self) -> cython.int:
+    def _merge_slots(self) -> None:
         """The inner child's vertices keep their slots, so that its many states need not move."""
         layout = cython.address(self.parent.layout)
         layout.slots.assign(self.inner.layout.slots.begin(), self.inner.layout.slots.end())
@@ -142,7 +136,6 @@ class FrontierStack:
                 layout.slots[slot].ins += incidence.ins
                 layout.slots[slot].outs += incidence.outs
             self.algebra.parent_slot.push_back(slot)
-        return 0
 
     def _slot_for(self, vertex: cython.int) -> cython.int:
         """The slot of `vertex` in `parent`. A new vertex takes the lowest free slot."""
@@ -158,7 +151,7 @@ class FrontierStack:
         layout.slots[free].variable = vertex
         return free
 
-    def _close_slots(self) -> cython.int:
+    def _close_slots(self) -> None:
         """Free the slots of vertices with no link outside, and note how the others can be used."""
         layout = cython.address(self.parent.layout)
         layout.enterable, layout.entrances, layout.exits = 0, bit(SOURCE), bit(SINK)
@@ -184,4 +177,3 @@ class FrontierStack:
                 layout.exits |= bit(slot)
         terminals: cython.int = self.parent.closed_terminals + open_terminals
         self.algebra.all_terminals_inside = terminals == self.links.terminals
-        return 0

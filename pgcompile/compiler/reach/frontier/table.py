@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """A flat hash set that numbers states in the order in which they are found."""
 
 import cython
@@ -19,8 +18,6 @@ MAX_STATES = 2**31 - 1
 CACHED_BUCKETS = cython.declare(cython.size_t, 1 << 21)
 
 
-@cython.final
-@cython.cclass
 class StateSet:
     """Open addressing over state numbers. `keys` holds the keys in order of their numbers.
 
@@ -48,8 +45,7 @@ class StateSet:
     ) -> cython.int:
         """Write the number of each key, giving new keys the next free ones."""
         if self.count + count > self.most:
-            with cython.gil:
-                raise MemoryLimitExceeded(f"one join has more than {self.most:,} states")
+            raise MemoryLimitExceeded(f"one join has more than {self.most:,} states")
         needed: cython.size_t = (self.count + count) * self.words
         if needed > self.keys.size():
             # Growing holds the old and the new array at once.
@@ -129,7 +125,7 @@ class StateSet:
             code = scrambled(code + key[word])
         return code >> self.shift
 
-    def rehash(self, states: cython.size_t) -> cython.int:
+    def rehash(self, states: cython.size_t) -> None:
         """Size the buckets for so many states, and enter those of the current case again."""
         self.capacity, self.shift = 8, 61
         while self.capacity < 4 * states:
@@ -148,4 +144,3 @@ class StateSet:
                 bucket = (bucket + 1) & (self.capacity - 1)
             self.buckets[bucket] = state
             self.budget.poll(2)
-        return 0

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """The arcs of a reachability formula, and the pruning of those that cannot matter."""
 
 import cython
@@ -8,8 +7,6 @@ from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile.compiler.reach.structs import ENDS, NONE, SINK, SOURCE, Arc
 
 
-@cython.final
-@cython.cclass
 class Arcs:
     """Arcs among vertices 0..vertices-1, and the terminals if SOURCE must reach several."""
 
@@ -23,7 +20,7 @@ class Arcs:
         self.reached = vector[uint8_t]()
         self.reaching = vector[uint8_t]()
 
-    def prune(self) -> cython.int:
+    def prune(self) -> None:
         """Drop arcs that no simple path from SOURCE to SINK, or to a terminal, can use.
 
         Only the structure counts, never a weight: a probability of 0 may be updated later.
@@ -42,7 +39,6 @@ class Arcs:
             # Some terminal is out of reach whatever the choices are.
             self.arcs.clear()
             self.terminals.clear()
-        return 0
 
     def _contract_ends(self) -> cython.int:
         """Merge into SOURCE and SINK whatever unguarded arcs tie to them."""
@@ -119,7 +115,7 @@ class Arcs:
         self._search(SOURCE, any_arc)
         return self._search(SINK, any_arc)
 
-    def _search(self, end: cython.int, any_arc: cython.bint) -> cython.int:
+    def _search(self, end: cython.int, any_arc: cython.bint) -> None:
         seen = self.reached.data() if end == SOURCE else self.reaching.data()
         pending = vector[cython.int]()
         seen[end] = True
@@ -133,9 +129,8 @@ class Arcs:
                 if (any_arc or arc.first_shown == arc.stop_shown) and not seen[other]:
                     seen[other] = True
                     pending.push_back(other)
-        return 0
 
-    def _index(self) -> cython.int:
+    def _index(self) -> None:
         """List the arcs at each vertex, in either direction."""
         self.first_incident.assign(self.vertices + 1, 0)
         for arc in self.arcs:
@@ -149,13 +144,11 @@ class Arcs:
                 vertex = self.arcs[index].head if side else self.arcs[index].tail
                 self.first_incident[vertex] -= 1
                 self.incident[self.first_incident[vertex]] = index
-        return 0
 
-    def _keep_between_ends(self) -> cython.int:
+    def _keep_between_ends(self) -> None:
         kept: cython.size_t = 0
         for index in range(self.arcs.size()):
             if self.reached[self.arcs[index].tail] and self.reaching[self.arcs[index].head]:
                 self.arcs[kept] = self.arcs[index]
                 kept += 1
         self.arcs.resize(kept)
-        return 0

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Read the clauses of a reachability formula.
 
 Such a formula's clauses each say "these values of choices, and at most one hidden variable, imply
@@ -21,8 +20,6 @@ from cython.cimports.pgcompile.compiler.reach.structs import NONE, SINK, SOURCE,
 from pgcompile.formula.formula import Formula
 
 
-@cython.final
-@cython.cclass
 class ClauseReader:
     """Sorts the clauses into arcs, terminals and constraints."""
 

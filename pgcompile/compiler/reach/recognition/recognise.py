@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Read a formula as links among its hidden variables, if it is a reachability problem."""
 
 from typing import Any
@@ -51,8 +50,6 @@ def recognise(formula: Formula, budget: Budget) -> Any:
     return builder.links if fits else None
 
 
-@cython.final
-@cython.cclass
 class LinkBuilder:
     """Gathers arcs into links, and tabulates what each link does."""
 
@@ -193,7 +190,7 @@ class LinkBuilder:
             self.strides[self.links.shared[index]] = count
             count *= self.links.values(self.links.shared[index])
 
-    def _add_effects(self, arc: Arc, link: cython.pointer[Link]) -> cython.int:
+    def _add_effects(self, arc: Arc, link: cython.pointer[Link]) -> None:
         effect: cython.int = FORWARD if arc.tail == link.tail else BACKWARD
         if arc.tail == NONE:
             effect = FORBIDDEN
@@ -205,7 +202,6 @@ class LinkBuilder:
             self.reader.budget.poll(4)
             if self._is_on(arc, assignment):
                 effects[assignment] |= effect
-        return 0
 
     def _is_on(self, arc: Arc, assignment: cython.int) -> cython.bint:
         """Whether the assignment makes all the arc's shown literals false."""

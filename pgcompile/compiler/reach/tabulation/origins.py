@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Find the cases of a subtree, and what leads to each.
 
 A choice that guards links both inside and outside a subtree is *assumed* there: the subtree has a
@@ -36,8 +35,6 @@ from pgcompile.errors import MemoryLimitExceeded
 MAX_CASES = 2**32 - 1
 
 
-@cython.final
-@cython.cclass
 class Origins:
     """`found` lists the origins of the stack's `parent`, with those of one case side by side."""
 
@@ -116,7 +113,7 @@ class Origins:
         self._place(cython.address(self.merged))
         return self._place(cython.address(parent.fields))
 
-    def _place(self, fields: cython.pointer[ChoiceFields]) -> cython.int:
+    def _place(self, fields: cython.pointer[ChoiceFields]) -> None:
         """Put the fields side by side in a word, above the marks."""
         shift: cython.int = MARK_BITS
         for index in range(fields.size()):
@@ -126,13 +123,11 @@ class Origins:
             field.shift = shift
             shift += field.bits
         if shift > 63:
-            with cython.gil:
-                raise MemoryLimitExceeded(
-                    f"{fields.size()} failing nodes or groups lie on one cut, which is too many"
-                )
-        return 0
+            raise MemoryLimitExceeded(
+                f"{fields.size()} failing nodes or groups lie on one cut, which is too many"
+            )
 
-    def _sort_outer_cases(self) -> cython.int:
+    def _sort_outer_cases(self) -> None:
         """Set `common` to the bits that both children use, and sort the outer cases by those."""
         inner, outer = self.frontiers.inner, self.frontiers.outer
         all_fields: uint64_t = ~cython.cast(uint64_t, MARKS)
@@ -143,9 +138,8 @@ class Origins:
             assumptions = self._to_merged(self.recorder.cases[index].assumptions, outer)
             self.outer_cases.push_back(OuterCase(assumptions & self.common, assumptions, index))
         sort(self.outer_cases.begin(), self.outer_cases.end(), _by_common)
-        return 0
 
-    def _pair_up(self, inner: uint32_t) -> cython.int:
+    def _pair_up(self, inner: uint32_t) -> None:
         """Add the origins that one case of the inner child makes with the outer child's cases."""
         assumptions = self._to_merged(self.recorder.cases[inner].assumptions, self.frontiers.inner)
         wanted: OuterCase = OuterCase(assumptions & self.common, 0, 0)
@@ -161,7 +155,6 @@ class Origins:
                 both: uint64_t = assumptions | outer.assumptions
                 kept = _repacked(both, cython.address(self.merged), fields)
                 self._add(Origin(kept, inner, outer.index))
-        return 0
 
     def _to_merged(self, assumptions: uint64_t, child: cython.pointer[Operand]) -> uint64_t:
         return _repacked(assumptions, cython.address(child.fields), cython.address(self.merged))
@@ -173,8 +166,7 @@ class Origins:
             if 0 < inside == self.links.mark_links[end] and not origin.assumptions & bit(end):
                 return 0
         if self.recorder.cases.size() + self.found.size() >= self.most_cases:
-            with cython.gil:
-                raise MemoryLimitExceeded(f"it needs more than {self.most_cases:,} cases")
+            raise MemoryLimitExceeded(f"it needs more than {self.most_cases:,} cases")
         if self.found.size() == self.found.capacity():
             # The vector is about to double.
             self.recorder.budget.claim(cython.sizeof(Origin) * self.found.size())

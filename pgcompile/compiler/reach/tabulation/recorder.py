@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """What becomes of the transitions: they are kept as tables, or evaluated and forgotten."""
 
 import cython
@@ -24,7 +23,6 @@ LARGEST_BUFFER = 1 << 23
 SCALE = cython.declare(cython.double, 2.0**256)
 
 
-@cython.cclass
 class Recorder:
     """The subtrees of a branch decomposition in postfix order, each with its cases.
 
@@ -40,13 +38,11 @@ class Recorder:
         self.cut = self.joined = ABSENT
         self.products = self.states = 0
 
-    def begin_subtree(self, products: cython.longlong) -> cython.int:
+    def begin_subtree(self, products: cython.longlong) -> None:
         """The last of `subtrees` is new, and will have so many transitions."""
-        return 0
 
-    def begin_table(self, table: PairTable) -> cython.int:
+    def begin_table(self, table: PairTable) -> None:
         """The transitions of `table` follow, row by row."""
-        return 0
 
     def take(
         self, inner: uint32_t, count: cython.size_t, outer: uint32_t, states: cython.size_t
@@ -61,7 +57,6 @@ class Recorder:
         return 0
 
 
-@cython.cclass
 class Transitions(Recorder):
     """Keeps the tables that say which state each pair of states leads to.
 
@@ -75,7 +70,7 @@ class Transitions(Recorder):
         self.tables = vector[PairTable]()
         self.tables.reserve(4 * self.links.links.size())
 
-    def begin_subtree(self, products: cython.longlong) -> cython.int:
+    def begin_subtree(self, products: cython.longlong) -> None:
         self.budget.claim(4 * products)
         subtree = cython.address(self.subtrees.back())
         subtree.first_table = subtree.stop_table = self.tables.size()
@@ -84,30 +79,25 @@ class Transitions(Recorder):
             with cython.gil:
                 self._add_buffer(products)
         self.free_count -= products
-        return 0
 
-    def begin_table(self, table: PairTable) -> cython.int:
+    def begin_table(self, table: PairTable) -> None:
         self.budget.claim(cython.sizeof(PairTable))
         table.targets = self.targets
         self.tables.push_back(table)
         self.subtrees[self.subtrees.size() - 1].stop_table += 1
-        return 0
 
     def take(
         self, inner: uint32_t, count: cython.size_t, outer: uint32_t, states: cython.size_t
-    ) -> cython.int:
+    ) -> None:
         self.targets += count
-        return 0
 
-    def _add_buffer(self, count: cython.size_t) -> cython.int:
+    def _add_buffer(self, count: cython.size_t) -> None:
         self.free_count = max(count, min(FIRST_BUFFER + 2 * self.products, LARGEST_BUFFER)) + 1
         self.buffers.append(np.empty(self.free_count, dtype=np.uint32))
         entries: cython.uint[::1] = self.buffers[len(self.buffers) - 1]
         self.targets = cython.address(entries[0])
-        return 0
 
 
-@cython.cclass
 class Stream(Recorder):
     """Gives one answer without a circuit. Each state has a value, until its subtree is joined."""
 
@@ -144,7 +134,7 @@ class Stream(Recorder):
 
     def take(
         self, inner: uint32_t, count: cython.size_t, outer: uint32_t, states: cython.size_t
-    ) -> cython.int:
+    ) -> None:
         parent = cython.address(self.frontiers.parent.values)
         if states > parent.capacity():
             old: cython.size_t = parent.capacity()
@@ -158,9 +148,8 @@ class Stream(Recorder):
         shrink: cython.double = 1.0 / SCALE
         for index in range(count):
             sums[self.targets[index]] += values[index] * factor * shrink
-        return 0
 
-    def end_subtree(self) -> cython.int:
+    def end_subtree(self) -> None:
         subtree = cython.address(self.subtrees.back())
         if subtree.link == NONE:
             # The children's cases lie just before the subtree's own, which take their place.
@@ -168,4 +157,3 @@ class Stream(Recorder):
             self.budget.release(cython.sizeof(Case) * (subtree.first_case - first))
             self.cases.erase(self.cases.begin() + first, self.cases.begin() + subtree.first_case)
             subtree.first_case, subtree.stop_case = first, self.cases.size()
-        return 0

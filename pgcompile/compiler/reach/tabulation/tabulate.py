@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Walk a branch decomposition from its leaves up, and find every state and transition."""
 
 import cython
@@ -31,8 +30,6 @@ EARLIER = cython.declare(cython.int, 1)
 LATER = cython.declare(cython.int, 2)
 
 
-@cython.final
-@cython.cclass
 class Tabulator:
     """A stack machine that runs a decomposition in postfix order.
 
@@ -96,7 +93,7 @@ class Tabulator:
         self._push_link(index)
         return self._join(EARLIER)
 
-    def _join_finished_choices(self) -> cython.int:
+    def _join_finished_choices(self) -> None:
         """Multiply in the leaves of each shared choice whose links are all in the top subtree."""
         index: cython.size_t = 0
         while index < self.frontiers.top().fields.size():
@@ -107,7 +104,6 @@ class Tabulator:
             self._push_choice(field.choice)
             self._join(LATER)
             index = 0
-        return 0
 
     def _push_choice(self, choice: cython.int) -> cython.int:
         link: Link = Link(NONE, NONE, 0, choice, 0, 0, 0, self.links.values(choice), NONE)
@@ -141,7 +137,7 @@ class Tabulator:
             self._fill(PairTable(inner.first, columns, outer.first, rows, outer.block, cython.NULL))
         return self._end_subtree()
 
-    def _fill(self, table: PairTable) -> cython.int:
+    def _fill(self, table: PairTable) -> None:
         """Find the entries of `table`, row by row. A final state stays final with any partner."""
         self.recorder.begin_table(table)
         inner, outer = self.frontiers.inner, self.frontiers.outer
@@ -165,7 +161,6 @@ class Tabulator:
                 self.recorder.take(first, size, state, self.states.count)
                 self.budget.poll(2 * size)
                 first += size
-        return 0
 
     def _fill_tile(self, first: cython.size_t, size: cython.size_t) -> cython.int:
         keys = self.frontiers.inner.keys.data()
@@ -176,13 +171,12 @@ class Tabulator:
                 self._write_final(state - first, keys[state * words])
         return self.states.number(self.results.data(), size, self.recorder.targets)
 
-    def _repeat_final(self, final: uint64_t, size: cython.size_t) -> cython.int:
+    def _repeat_final(self, final: uint64_t, size: cython.size_t) -> None:
         targets = self.recorder.targets
         self._write_final(0, final)
         self.states.number(self.results.data(), 1, targets)
         for index in range(1, size):
             targets[index] = targets[0]
-        return 0
 
     def _write_final(self, index: cython.size_t, final: uint64_t) -> None:
         words: cython.size_t = self.states.words
@@ -224,7 +218,7 @@ class Tabulator:
         self.frontiers.set_marks(assumptions)
         return self.states.begin_case(expected)
 
-    def _end_subtree(self) -> cython.int:
+    def _end_subtree(self) -> None:
         if not self.origins.found.empty():
             self.recorder.cases[self.recorder.cases.size() - 1].stop = self.states.count
         subtree = cython.address(self.recorder.subtrees.back())
@@ -236,4 +230,3 @@ class Tabulator:
         # The subtree takes its keys along, and the set reuses the memory of the spare operand.
         self.states.keys.swap(self.frontiers.top().keys)
         self.states.keys.swap(self.frontiers.parent.keys)
-        return 0

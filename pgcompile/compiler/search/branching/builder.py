@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """The circuit that a search records as it goes."""
 
 from typing import Any
@@ -21,8 +20,6 @@ MAX_RECENT = cython.declare(cython.size_t, 1 << 17)
 BYTES_PER_PRODUCT = cython.declare(cython.size_t, 12)
 
 
-@cython.final
-@cython.cclass
 class TraceBuilder:
     """Appends nodes as `Nodes` lays them out. None of them is false, so 0 signals an exception."""
 
@@ -38,7 +35,7 @@ class TraceBuilder:
         self.last_place = 0
         self.grow()
 
-    def grow(self) -> cython.int:
+    def grow(self) -> None:
         """Reserve space for more products, and for as many nodes."""
         capacity = self.left.capacity()
         with cython.gil:
@@ -59,14 +56,12 @@ class TraceBuilder:
             for entry in old:
                 code = mixed(cython.cast(Bits, entry.left) << 32 | entry.right)
                 self.recent[code & (wanted - 1)] = entry
-        return 0
 
-    def add_product(self, left: cython.uint, right: cython.uint) -> cython.int:
+    def add_product(self, left: cython.uint, right: cython.uint) -> None:
         if self.left.size() == self.left.capacity():
             self.grow()
         self.left.push_back(left)
         self.right.push_back(right)
-        return 0
 
     def close_node(self) -> cython.uint:
         """The sum of the products added since the last node."""
@@ -84,7 +79,7 @@ class TraceBuilder:
             self.recent[code & (self.recent.size() - 1)] = entry
         return entry.node
 
-    def gather(self, node: cython.uint, place: cython.uint) -> cython.int:
+    def gather(self, node: cython.uint, place: cython.uint) -> None:
         """Add a factor to the next `gathered`. Places must ascend.
 
         The factors are paired as in a binary trie of their places, so that two sets share a node
@@ -94,9 +89,8 @@ class TraceBuilder:
             self.pair_factors(place ^ self.last_place)
         self.factors.push_back(TrieFactor(node, 0))
         self.last_place = place
-        return 0
 
-    def pair_factors(self, gap: cython.uint) -> cython.int:
+    def pair_factors(self, gap: cython.uint) -> None:
         """Conjoin the last factors, as far as they are nearer to each other than `gap`."""
         node = self.factors.back().node
         self.factors.pop_back()
@@ -104,7 +98,6 @@ class TraceBuilder:
             node = self.conjoin(self.factors.back().node, node)
             self.factors.pop_back()
         self.factors.push_back(TrieFactor(node, gap))
-        return 0
 
     def gathered(self) -> cython.uint:
         """The conjunction of the factors gathered since the last call."""

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """A map from sequences of numbers to numbers, which evicts entries when memory runs short."""
 
 import cython
@@ -28,7 +27,7 @@ def hashed(key: cython.p_uint, length: cython.size_t) -> Bits:
 
 def reserve(
     items: cython.pointer[vector[cython.uint]], capacity: cython.size_t, budget: Budget
-) -> cython.int:
+) -> None:
     """Like `vector.reserve`, but it can be interrupted: to move gigabytes takes seconds."""
     if capacity > items.capacity():
         old = vector[cython.uint]()
@@ -38,11 +37,8 @@ def reserve(
             count = min(old.size() - items.size(), ITEMS_BETWEEN_POLLS)
             items.insert(items.end(), old.data() + items.size(), old.data() + items.size() + count)
             budget.poll(count)
-    return 0
 
 
-@cython.final
-@cython.cclass
 class Generation:
     """A hash table with open addressing. Whole keys are compared, so a hit is never a collision."""
 
@@ -65,13 +61,12 @@ class Generation:
 
     def add(
         self, key: cython.p_uint, length: cython.size_t, code: Bits, value: cython.uint
-    ) -> cython.int:
+    ) -> None:
         self.place(CacheSlot(code, self.entries.size()))
         self.entries.push_back(length)
         self.entries.push_back(value)
         self.entries.insert(self.entries.end(), key, key + length)
         self.count += 1
-        return 0
 
     def place(self, slot: CacheSlot) -> cython.void:
         last = self.slots.size() - 1
@@ -92,7 +87,7 @@ class Generation:
         needed = self.entries.size() + 2 + length
         return self.entries.capacity() if needed <= self.entries.capacity() else 2 * needed
 
-    def grow(self, length: cython.size_t, budget: Budget) -> cython.int:
+    def grow(self, length: cython.size_t, budget: Budget) -> None:
         """Reserve space for one more key."""
         reserve(cython.address(self.entries), self.entries_for(length), budget)
         if self.slots_for_next() > self.slots.size():
@@ -107,11 +102,8 @@ class Generation:
                 if slot.entry:
                     self.place(slot)
                     budget.poll(4)
-        return 0
 
 
-@cython.final
-@cython.cclass
 class Cache:
     """Two generations of entries. Values are not 0.
 
@@ -143,20 +135,18 @@ class Cache:
     def needed(self, length: cython.size_t) -> cython.size_t:
         return 8 * self.young.slots_for_next() + 4 * self.young.entries_for(length)
 
-    def grow_or_evict(self, length: cython.size_t) -> cython.int:
+    def grow_or_evict(self, length: cython.size_t) -> None:
         needed = self.needed(length)
         if self.young.count and needed > min(SHARE_OF_MEMORY * self._left(needed), MAX_BYTES):
             self._evict()
         self.budget.claim(self.needed(length) - self.young.size())
         with cython.nogil:
             self.young.grow(length, self.budget)
-        return 0
 
-    def give_way(self, size: cython.size_t) -> cython.int:
+    def give_way(self, size: cython.size_t) -> None:
         """Forget as much as it takes for someone else to claim `size` bytes."""
         while (self.young.count or self.old.count) and size > self._left(size):
             self._evict()
-        return 0
 
     def _left(self, wanted: int) -> float:
         if wanted > ALWAYS_FREE:

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """What is left of a component after a branch: smaller components, and the cache key of each.
 
 A component is a connected set of the incidence graph's items. The *residual* of a clause is what
@@ -24,8 +23,6 @@ MAX_NAME = 2**32 - 1
 HEAD_START = cython.declare(cython.size_t, 12)
 
 
-@cython.final
-@cython.cclass
 class ComponentStack:
     """A stack of components, at the bottom of which is the whole formula."""
 
@@ -60,7 +57,7 @@ class ComponentStack:
     def checkpoint(self) -> Checkpoint:
         return Checkpoint(self.words.size(), self.spans.size(), self.changes.size())
 
-    def restore(self, checkpoint: Checkpoint) -> cython.int:
+    def restore(self, checkpoint: Checkpoint) -> None:
         """Undo the splits since `checkpoint`."""
         self.words.resize(checkpoint.words)
         self.spans.resize(checkpoint.spans)
@@ -70,7 +67,6 @@ class ComponentStack:
             self.residuals[change.clause] = change.residual
             if not change.residual:
                 self.shortened[change.clause >> 6] &= ~bit_of(change.clause)
-        return 0
 
     def load(self, component: Span) -> cython.void:
         for place in range(component.begin, component.end):
@@ -182,7 +178,7 @@ class ComponentStack:
                 bits &= bits - 1
         return 0
 
-    def remove_blocked(self, component: Span) -> cython.int:
+    def remove_blocked(self, component: Span) -> None:
         """Remove the hidden variables whose clauses are all blocked, until none is left.
 
         The solver is not told. It keeps the clauses, which changes no answer about shown variables.
@@ -204,7 +200,6 @@ class ComponentStack:
                             self.satisfy(2 * variable)
                             self.satisfy(2 * variable + 1)
                             removed = True
-        return 0
 
     def separate(self, component: Span) -> cython.int:
         """Push the connected components of what is open.
@@ -238,7 +233,7 @@ class ComponentStack:
         self.clear_flood(paused)
         return self.close(begin)
 
-    def reach(self, flood: cython.pointer[Flood], index: cython.int, bits: Bits) -> cython.int:
+    def reach(self, flood: cython.pointer[Flood], index: cython.int, bits: Bits) -> None:
         self.open[index] ^= bits
         if not flood.reached[index]:
             flood.indices.push_back(index)
@@ -246,7 +241,6 @@ class ComponentStack:
         while bits:
             flood.queue.push_back(64 * index + lowest_bit(bits))
             bits &= bits - 1
-        return 0
 
     def expand(self, flood: cython.pointer[Flood], other: cython.pointer[Flood]) -> cython.int:
         """Reach the neighbours of the flood's next item. Return whether `other` has one."""
@@ -260,7 +254,7 @@ class ComponentStack:
                 self.reach(flood, word.index, word.bits & self.open[word.index])
         return met != 0
 
-    def merge(self, flood: cython.pointer[Flood], into: cython.pointer[Flood]) -> cython.int:
+    def merge(self, flood: cython.pointer[Flood], into: cython.pointer[Flood]) -> None:
         for index in flood.indices:
             if not into.reached[index]:
                 into.indices.push_back(index)
@@ -268,7 +262,6 @@ class ComponentStack:
             flood.reached[index] = 0
         into.queue.insert(into.queue.end(), flood.queue.begin() + flood.head, flood.queue.end())
         self.clear_flood(flood)
-        return 0
 
     def push_flood(self, flood: cython.pointer[Flood]) -> cython.int:
         begin = self.words.size()

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """The formula as a graph, and questions about the items of it that are open.
 
 Variables, long clauses and distributions are the *items* of the graph, numbered in that order. A
@@ -17,8 +16,6 @@ from cython.cimports.pgcompile.compiler.search.sat.propagate import Propagator
 MAX_SIDE = cython.declare(cython.size_t, 12)
 
 
-@cython.final
-@cython.cclass
 class IncidenceGraph:
     def __init__(self, propagator: Propagator) -> None:
         """The propagator has learned nothing yet, so its implications are the binary clauses."""
@@ -45,7 +42,7 @@ class IncidenceGraph:
         with cython.nogil:
             self.connect(propagator)
 
-    def connect(self, propagator: Propagator) -> cython.int:
+    def connect(self, propagator: Propagator) -> None:
         """Fill the sets of neighbours. Each gets its members in ascending order."""
         for literal in range(2 * self.cnf.num_vars()):
             for implied in propagator.implications[literal ^ 1]:
@@ -68,7 +65,6 @@ class IncidenceGraph:
             for variable in self.cnf.distributions[item - self.first_distribution]:
                 self.insert(cython.address(self.neighbours[variable]), item)
                 self.insert(cython.address(self.neighbours[item]), variable)
-        return 0
 
     def insert(self, members: cython.pointer[vector[Word]], member: cython.int) -> cython.int:
         if members.empty() or members.back().index != member >> 6:

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """The search itself, whose trace is the circuit.
 
 A branch is entered only once the solver has a model of it. So every component met is satisfiable,
@@ -26,8 +25,6 @@ TRUE = cython.declare(cython.uint, nodes.TRUE)
 NO_BRANCH = cython.declare(cython.int, -1)
 
 
-@cython.final
-@cython.cclass
 class Search:
     """Depth-first search over components, on a stack of frames."""
 
@@ -70,7 +67,7 @@ class Search:
             return None
         return self.builder.conjoin(self.frames[0].settled, self.frames[0].product)
 
-    def open_root(self) -> cython.int:
+    def open_root(self) -> None:
         whole: Span = self.components.spans[0]
         self.components.load(whole)
         for variable in range(self.cnf.num_vars()):
@@ -88,7 +85,6 @@ class Search:
         for leaf in self.cnf.free:
             frame.settled = self.builder.conjoin(self.builder.either(leaf), frame.settled)
             self.cnf.budget.poll(16)
-        return 0
 
     def run(self) -> cython.int:
         while self.propagator.steps + self.graph.steps < self.deadline:
@@ -168,7 +164,7 @@ class Search:
                     best, best_score = variable, score
         return best
 
-    def list_options(self, variable: cython.int) -> cython.int:
+    def list_options(self, variable: cython.int) -> None:
         """Push the open values of a variable's choice. The model's is first: it costs no repair."""
         kind = self.cnf.kind[variable]
         first = self.options.size()
@@ -183,7 +179,6 @@ class Search:
         for place in range(first + 1, self.options.size()):
             if self.solver.model[options[place]]:
                 options[first], options[place] = options[place], options[first]
-        return 0
 
     def open_branch(self, frame: cython.pointer[Frame]) -> cython.int:
         """Open the frame's next branch that has a model. Return whether there is one."""
@@ -199,7 +194,7 @@ class Search:
             frame.done += frame.share
         return False
 
-    def settle(self, frame: cython.pointer[Frame]) -> cython.int:
+    def settle(self, frame: cython.pointer[Frame]) -> None:
         """Conjoin what the last split assigned or set free."""
         for literal in self.components.assigned:
             if literal != frame.literal and (self.cnf.kind[literal >> 1] < 0 or not literal & 1):
@@ -211,17 +206,15 @@ class Search:
         frame.settled = self.builder.conjoin(assigned, self.builder.gathered())
         frame.product = TRUE
         frame.next_child = frame.checkpoint.spans
-        return 0
 
-    def close_branch(self, frame: cython.pointer[Frame]) -> cython.int:
+    def close_branch(self, frame: cython.pointer[Frame]) -> None:
         child = self.builder.conjoin(frame.settled, frame.product)
         self.terms.push_back(Term(self.leaf(frame.literal), child))
         self.components.restore(frame.checkpoint)
         self.propagator.backtrack(self.propagator.depth() - 1)
         frame.done += frame.share
-        return 0
 
-    def leave(self) -> cython.int:
+    def leave(self) -> None:
         """Make the decision of the top frame, cache it, and multiply it into the parent."""
         frame: Frame = self.frames.back()
         self.frames.pop_back()
@@ -239,7 +232,6 @@ class Search:
         self.options.resize(frame.options)
         self.terms.resize(frame.terms)
         self.frames.back().product = self.builder.conjoin(node, self.frames.back().product)
-        return 0
 
     def leaf(self, literal: cython.int) -> cython.uint:
         return self.cnf.leaf[literal >> 1] + (literal & 1)
@@ -276,7 +268,7 @@ class Search:
             previous = literal
         return node
 
-    def claim_stacks(self) -> cython.int:
+    def claim_stacks(self) -> None:
         """Claim memory for the stacks, which can grow with the square of the formula."""
         size: cython.longlong = (
             cython.sizeof(Word) * self.components.words.capacity()
@@ -286,4 +278,3 @@ class Search:
         if size > self.claimed:
             self.cnf.budget.claim(size - self.claimed)
             self.claimed = size
-        return 0

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """A tree decomposition of the formula, and the branching order that follows from it.
 
 Deciding the bags from the root down splits the formula at every fork, and bounds the number of
@@ -28,8 +27,6 @@ PATH_PER_STATE = cython.declare(cython.int, 32)
 PATH_WIDTH_CAP = cython.declare(cython.int, 7)
 
 
-@cython.final
-@cython.cclass
 class Elimination:
     """Greedy minimum-fill elimination of the primal graph.
 
@@ -80,7 +77,7 @@ class Elimination:
         ranking: BagRanking = BagRanking(self)
         return ranking.order, [ranking.depth[variable] for variable in ranking.order]
 
-    def build(self, cnf: Cnf) -> cython.int:
+    def build(self, cnf: Cnf) -> None:
         cliques = vector[vector[cython.int]]()
         cliques.assign(cnf.distributions.begin(), cnf.distributions.end())
         for index in range(cnf.clauses.size()):
@@ -104,9 +101,8 @@ class Elimination:
                         last_seen[other] = variable
                         self.adjacent[variable].push_back(other)
             self.budget.claim(8 * self.adjacent[variable].size())
-        return 0
 
-    def set_hubs_aside(self) -> cython.int:
+    def set_hubs_aside(self) -> None:
         """Take out the vertices of highest degree, until counting the fill is affordable."""
         by_degree = vector[Scored]()
         for vertex in range(self.adjacent.size()):
@@ -116,7 +112,6 @@ class Elimination:
         for entry in by_degree:
             work += entry.score * entry.score
             self.is_hub[entry.item] = 2 * work > self.steps_left
-        return 0
 
     def mark_neighbours(self, vertex: cython.int) -> cython.int:
         """Stamp the neighbours that are still in the graph, and forget the others."""
@@ -148,13 +143,12 @@ class Elimination:
                     fill = min(self.fill[vertex], 1 << 29)
         return -(fill << 30 | tie)
 
-    def touch(self, vertex: cython.int) -> cython.int:
+    def touch(self, vertex: cython.int) -> None:
         if not self.is_dirty[vertex]:
             self.is_dirty[vertex] = True
             self.dirty.push_back(vertex)
-        return 0
 
-    def run(self) -> cython.int:
+    def run(self) -> None:
         for vertex in range(cython.cast(cython.int, self.adjacent.size())):
             if self.is_hub[vertex]:
                 continue
@@ -184,9 +178,8 @@ class Elimination:
                 self.eliminate(best.item)
         left: cython.int = self.adjacent.size() - self.sequence.size()
         self.cost += pow(STATES_PER_VARIABLE, min(left, 1000))
-        return 0
 
-    def eliminate(self, vertex: cython.int) -> cython.int:
+    def eliminate(self, vertex: cython.int) -> None:
         self.mark_neighbours(vertex)
         bag = cython.address(self.adjacent[vertex])
         size: cython.int = bag.size()
@@ -208,7 +201,6 @@ class Elimination:
             self.degree[other] -= 1
             self.touch(other)
         self.cost += pow(STATES_PER_VARIABLE, min(size, 1000))
-        return 0
 
     def join(self, first: cython.int, second: cython.int) -> cython.int:
         """Add an edge. The neighbours of `first` are marked."""
@@ -230,8 +222,6 @@ class Elimination:
         return self.budget.poll(self.adjacent[second].size())
 
 
-@cython.final
-@cython.cclass
 class BagRanking:
     """The variables in depth-first order of the decomposition, rooted at its centre."""
 
@@ -250,7 +240,7 @@ class BagRanking:
         with cython.nogil:
             self.run()
 
-    def run(self) -> cython.int:
+    def run(self) -> None:
         position = self.elimination.position.data()
         for vertex in range(cython.cast(cython.int, self.tree.size())):
             if position[vertex] == OPEN:
@@ -270,7 +260,6 @@ class BagRanking:
             self.measure(root)
             # A tree that hangs from the root bag is entered from there.
             self.descend(self.centre(root) if self.elimination.adjacent[root].empty() else root)
-        return 0
 
     def measure(self, root: cython.int) -> cython.int:
         """Root the bags that are not done at `root`, and measure each subtree."""
@@ -308,7 +297,7 @@ class BagRanking:
         self.measure(centre)
         return centre
 
-    def descend(self, root: cython.int) -> cython.int:
+    def descend(self, root: cython.int) -> None:
         """Rank the bags from `root` down, small subtrees first."""
         stack, children = vector[Visit](1, Visit(root, 1)), vector[Scored]()
         while not stack.empty():
@@ -335,11 +324,9 @@ class BagRanking:
             while not children.empty():
                 stack.push_back(Visit(children.back().item, depth))
                 children.pop_back()
-        return 0
 
-    def rank(self, vertex: cython.int, depth: cython.int) -> cython.int:
+    def rank(self, vertex: cython.int, depth: cython.int) -> None:
         if self.depth[vertex] < 0:
             self.depth[vertex] = depth
             if vertex < self.elimination.num_vars:
                 self.order.push_back(vertex)
-        return 0

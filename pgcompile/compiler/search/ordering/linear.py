@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Linear orders for formulas on which a tree decomposition says little."""
 
 import cython
@@ -18,8 +17,6 @@ LIVE = cython.declare(cython.int, 1)
 PLACED = cython.declare(cython.int, 2)
 
 
-@cython.final
-@cython.cclass
 class Derivation:
     """An order in which hidden variables, as Horn rules or gates, follow from what was decided.
 
@@ -60,7 +57,7 @@ class Derivation:
         order = [node for node in self.sequence if node < self.cnf.num_vars()]
         return order[::-1], range(len(order))
 
-    def settle_gates(self) -> cython.int:
+    def settle_gates(self) -> None:
         """Number the hidden variables in an order in which the shown ones may force them.
 
         A variable is next once it has a clause of each sign in which it alone is unsettled. If none
@@ -92,7 +89,6 @@ class Derivation:
                             signs[literal >> 1] |= 1 << (literal & 1)
                             tier = 2 if signs[literal >> 1] == 3 else 1
                             queue.push(Scored(tier * TIER - count, literal >> 1))
-        return 0
 
     def head_of(self, clause: cython.int) -> cython.int:
         head = -1
@@ -103,7 +99,7 @@ class Derivation:
                 head = variable
         return head
 
-    def build(self) -> cython.int:
+    def build(self) -> None:
         for index in range(self.cnf.clauses.size()):
             head: cython.int = self.head_of(index)
             if head < 0:
@@ -121,7 +117,6 @@ class Derivation:
                     self.users[premise].push_back(head)
                     self.premises[head].push_back(premise)
             self.cnf.budget.poll(16 + 8 * listed.size())
-        return 0
 
     def is_hidden(self, node: cython.int) -> cython.bint:
         return node < self.cnf.num_vars() and self.cnf.kind[node] == HIDDEN
@@ -131,7 +126,7 @@ class Derivation:
         kind = self.cnf.kind[variable]
         return kind == HIDDEN or (kind == BOOLEAN and self.users[variable].size() > 1)
 
-    def run(self) -> cython.int:
+    def run(self) -> None:
         for node in range(cython.cast(cython.int, self.premises.size())):
             self.waiting[node] = self.users[node].size()
             for premise in self.premises[node]:
@@ -142,7 +137,6 @@ class Derivation:
             self.candidates.pop()
             if self.state[best.item] != PLACED and best.score == self.priority(best.item):
                 self.place(best.item)
-        return 0
 
     def priority(self, node: cython.int) -> cython.longlong:
         """Nodes that wait for a user come last, and are reached only on a cycle."""
@@ -162,7 +156,7 @@ class Derivation:
         self.steps += 32
         return self.cnf.budget.poll(32)
 
-    def place(self, node: cython.int) -> cython.int:
+    def place(self, node: cython.int) -> None:
         self.live -= self.state[node] == LIVE
         self.state[node] = PLACED
         self.sequence.push_back(node)
@@ -177,11 +171,8 @@ class Derivation:
             self.offer(premise)
         # A live variable is predicted to add half a bit of state, as most exclude a few others.
         self.cost += ldexp(1.0 + 0.5 * (self.live & 1), min(self.live >> 1, 1000))
-        return 0
 
 
-@cython.final
-@cython.cclass
 class Refinement:
     """An order for many long clauses over few variables, such as the paths of a network.
 
@@ -232,7 +223,7 @@ class Refinement:
         self.cnf.budget.poll(self.placed.size())
         return best
 
-    def place(self, variable: cython.int) -> cython.int:
+    def place(self, variable: cython.int) -> None:
         self.placed[variable] = True
         self.sequence.push_back(variable)
         old = vector[vector[cython.int]]()
@@ -255,7 +246,6 @@ class Refinement:
                     known.insert(codes[piece])
                     self.classes.push_back(pieces[piece])
             self.cnf.budget.poll(64 + 8 * old[index].size())
-        return 0
 
 
 def _code(literal: cython.int) -> Bits:

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """What a conflict teaches: a clause, and which variables to decide next."""
 
 import cython
@@ -20,8 +19,6 @@ IMPLIED = cython.declare(cython.int, 1)
 NEEDED = cython.declare(cython.int, 2)
 
 
-@cython.final
-@cython.cclass
 class Activity:
     """A VSIDS score for each variable. Old bumps fade, because later increments are larger."""
 
@@ -44,8 +41,6 @@ class Activity:
                 self.score[variable] *= 1e-100
 
 
-@cython.final
-@cython.cclass
 class VariableHeap:
     """A heap of variables, the most active first."""
 
@@ -54,11 +49,10 @@ class VariableHeap:
         self.heap = vector[cython.int]()
         self.place = vector[cython.int](num_vars, NONE)
 
-    def insert(self, variable: cython.int) -> cython.int:
+    def insert(self, variable: cython.int) -> None:
         if self.place[variable] == NONE:
             self.heap.push_back(variable)
             self.rise(variable, self.heap.size() - 1)
-        return 0
 
     def bump(self, variable: cython.int) -> cython.void:
         self.activity.bump(variable)
@@ -98,8 +92,6 @@ class VariableHeap:
         self.heap.clear()
 
 
-@cython.final
-@cython.cclass
 class Analysis:
     def __init__(self, propagator: Propagator) -> None:
         num_vars = propagator.level.size()
@@ -189,7 +181,7 @@ class Analysis:
         self.propagator.steps += clause[SIZE]
         return Antecedents(clause + HEADER + 1, clause[SIZE] - 1)
 
-    def minimise(self) -> cython.int:
+    def minimise(self) -> None:
         """Drop the literals of `lemma` that its others imply."""
         self.visited.clear()
         kept = 1
@@ -202,7 +194,6 @@ class Analysis:
         self.lemma.resize(kept)
         for variable in self.visited:
             self.seen[variable] = 0
-        return 0
 
     def is_redundant(self, variable: cython.int) -> cython.int:
         """Walk the reasons depth first. `pending` holds the path."""

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """The solver's clauses, a partial assignment, and unit propagation by watched literals."""
 
 import cython
@@ -26,8 +25,6 @@ MAX_ARENA = 2**31 - 1
 BYTES_PER_ARENA_ENTRY = cython.declare(cython.longlong, 12)
 
 
-@cython.final
-@cython.cclass
 class Propagator:
     """`decide` opens a level, `propagate` fills it, and `backtrack` takes levels back."""
 
@@ -57,7 +54,7 @@ class Propagator:
             self.load()
         self.first_learned = self.arena.size()
 
-    def load(self) -> cython.int:
+    def load(self) -> None:
         for index in range(self.cnf.clauses.size()):
             self.address.push_back(self.arena.size())
             self.add_original(cython.address(self.cnf.clauses[index]))
@@ -68,7 +65,6 @@ class Propagator:
             for value in self.cnf.distributions[index]:
                 some_value.push_back(2 * value)
             self.add_original(cython.address(some_value))
-        return 0
 
     def add_original(self, clause: cython.pointer[vector[cython.int]]) -> cython.int:
         if not clause.empty():
@@ -97,11 +93,10 @@ class Propagator:
         self.watch(address)
         return address
 
-    def watch(self, clause: cython.int) -> cython.int:
+    def watch(self, clause: cython.int) -> None:
         literals = self.arena.data() + clause + HEADER
         self.watches[literals[0]].push_back(Watch(literals[1], clause))
         self.watches[literals[1]].push_back(Watch(literals[0], clause))
-        return 0
 
     def set_ignored(self, index: cython.int, ignored: cython.bint) -> cython.void:
         """Hide one of the formula's long clauses from `propagate`, or show it again."""
@@ -110,13 +105,12 @@ class Propagator:
     def depth(self) -> cython.int:
         return self.level_start.size()
 
-    def assign(self, literal: cython.int, reason: cython.int) -> cython.int:
+    def assign(self, literal: cython.int, reason: cython.int) -> None:
         self.value[literal] = 1
         self.value[literal ^ 1] = -1
         self.level[literal >> 1] = self.depth()
         self.reason[literal >> 1] = reason
         self.trail.push_back(literal)
-        return 0
 
     def decide(self, literal: cython.int) -> cython.int:
         """Open a level with a literal that has no value yet."""
@@ -236,7 +230,7 @@ class Propagator:
         self.close_gaps()
         return self.budget.poll(self.watches.size() + self.arena.size())
 
-    def mark_better_half(self) -> cython.int:
+    def mark_better_half(self) -> None:
         arena = self.arena.data()
         ranking = vector[Scored]()
         address = self.first_learned
@@ -247,9 +241,8 @@ class Propagator:
         sort(ranking.begin(), ranking.end())
         for place in range(ranking.size()):
             arena[ranking[place].item + USED] = 2 * place < ranking.size()
-        return 0
 
-    def close_gaps(self) -> cython.int:
+    def close_gaps(self) -> None:
         """Move up the learned clauses that are marked or are reasons, and watch them again."""
         arena = self.arena.data()
         address: cython.int = self.first_learned
@@ -269,4 +262,3 @@ class Propagator:
                 kept += length
             address += length
         self.arena.resize(kept)
-        return 0

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """A clause-learning SAT solver that keeps one model of the formula, and repairs it.
 
 The search asks at every branch whether its assumptions still have a model. A solver that assigns
@@ -21,8 +20,6 @@ REDUCTION_INTERVAL = cython.declare(cython.longlong, 400)
 REDUCTION_GROWTH = cython.declare(cython.double, 10)
 
 
-@cython.final
-@cython.cclass
 class Solver:
     """Call `find_model` first. Then `assume` adds levels, and the propagator takes them back."""
 
@@ -47,7 +44,7 @@ class Solver:
         with cython.nogil:
             self.list_occurrences()
 
-    def list_occurrences(self) -> cython.int:
+    def list_occurrences(self) -> None:
         arena = self.propagator.arena.data()
         clause: cython.size_t = 0
         while clause < self.propagator.first_learned:
@@ -56,7 +53,6 @@ class Solver:
                 self.occurrences[arena[clause + HEADER + place]].push_back(clause)
             clause += HEADER + size
             self.cnf.budget.poll(4 * size)
-        return 0
 
     def find_model(self) -> cython.int:
         """Find the first model, or refute the formula. Return whether there is one."""
@@ -121,7 +117,7 @@ class Solver:
         self.order_heap.clear()
         return answer
 
-    def retreat(self, depth: cython.int) -> cython.int:
+    def retreat(self, depth: cython.int) -> None:
         """Backtrack within a call, saving phases and refilling the heap."""
         if depth < self.propagator.depth():
             start: cython.size_t = self.propagator.level_start[depth]
@@ -131,7 +127,6 @@ class Solver:
                 if self.analysis.involved[variable] == self.analysis.call:
                     self.order_heap.insert(variable)
             self.propagator.backtrack(depth)
-        return 0
 
     def next_decision(self) -> cython.int:
         """A literal to try, or NONE if the trail and the rest of the last model make a model."""
@@ -172,14 +167,13 @@ class Solver:
                     best, least = literal, danger
         return best
 
-    def keep_model(self, start: cython.size_t) -> cython.int:
+    def keep_model(self, start: cython.size_t) -> None:
         self.flipped.clear()
         for place in range(start, self.propagator.trail.size()):
             literal = self.propagator.trail[place]
             if not self.model[literal]:
                 self.model[literal], self.model[literal ^ 1] = 1, 0
                 self.flipped.push_back(literal >> 1)
-        return 0
 
     def learn(self, base: cython.int) -> cython.int:
         """Learn from the conflict and jump back, but not below `base`. Return False if stuck."""
@@ -197,7 +191,7 @@ class Solver:
             self.propagator.assign(lemma[0], BINARY - lemma[1] if address == NONE else address)
         return True
 
-    def reduce_if_due(self) -> cython.int:
+    def reduce_if_due(self) -> None:
         """A hard call needs many clauses. Over many easy ones they only slow propagation down."""
         originals = self.propagator.first_learned
         halfway = (originals + self.propagator.max_arena) // 2
@@ -205,4 +199,3 @@ class Solver:
             self.propagator.reduce()
             growth = cython.cast(cython.longlong, REDUCTION_GROWTH * sqrt(self.hardest))
             self.next_reduction = self.conflicts + REDUCTION_INTERVAL + growth + (originals >> 6)
-        return 0

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Subsumption, strengthening, and the elimination of hidden variables by resolution.
 
 These are the three rules of SatELite (Eén and Biere, 2005). Resolving a variable away quantifies
@@ -26,8 +25,6 @@ def eliminate(cnf: Cnf) -> None:
         cnf.compact()
 
 
-@cython.final
-@cython.cclass
 class Eliminator:
     def __init__(self, cnf: Cnf) -> None:
         self.cnf = cnf
@@ -77,11 +74,10 @@ class Eliminator:
         self.spend(4 * self.cnf.clauses[clause].size())
         return self.enqueue(clause)
 
-    def enqueue(self, clause: cython.int) -> cython.int:
+    def enqueue(self, clause: cython.int) -> None:
         if not self.queued[clause]:
             self.queued[clause] = True
             self.queue.push_back(clause)
-        return 0
 
     def remove(self, clause: cython.int) -> cython.void:
         for literal in self.cnf.clauses[clause]:
@@ -101,14 +97,13 @@ class Eliminator:
         for literal in self.cnf.clauses[clause]:
             self.marked[literal] = state
 
-    def subsume_queued(self) -> cython.int:
+    def subsume_queued(self) -> None:
         while not self.queue.empty() and self.steps_left > 0 and not self.cnf.refuted:
             clause = self.queue.back()
             self.queue.pop_back()
             self.queued[clause] = False
             if not self.cnf.clauses[clause].empty():
                 self.subsume_with(clause)
-        return 0
 
     def subsume_with(self, clause: cython.int) -> cython.int:
         """Subsume or strengthen other clauses. Each of them has this one's rarest variable."""

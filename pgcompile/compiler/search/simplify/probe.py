@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=True
 """Simplification by asking the solver: the backbone, equivalent literals and vivification.
 
 Each keeps the formula equivalent (Lagniez and Marquis, 2017), and stops when its steps are spent.
@@ -40,8 +39,6 @@ def vivify(cnf: Cnf) -> None:
             prober.apply()
 
 
-@cython.final
-@cython.cclass
 class Prober:
     def __init__(self, cnf: Cnf) -> None:
         self.cnf = cnf
@@ -92,14 +89,13 @@ class Prober:
         self.propagator.assert_units()
         return self.propagator.propagate()
 
-    def find_equivalences(self) -> cython.int:
+    def find_equivalences(self) -> None:
         self.allow(BASE_STEPS)
         for variable in range(self.cnf.num_vars()):
             if self.propagator.steps > self.deadline:
                 break
             if self.image[variable] == 2 * variable and not self.propagator.value[2 * variable]:
                 self.probe(variable)
-        return 0
 
     def probe(self, variable: cython.int) -> cython.int:
         """A literal that follows from a variable, and fails without it, is equivalent to it."""
@@ -134,7 +130,7 @@ class Prober:
             self.image[other >> 1] = literal ^ (other & 1)
             self.reward()
 
-    def share_values(self) -> cython.int:
+    def share_values(self) -> None:
         """Fix whatever is equivalent to a fixed literal."""
         fixed = self.propagator.trail.size() + 1
         while fixed != self.propagator.trail.size():
@@ -144,7 +140,6 @@ class Prober:
                 if self.propagator.value[literal] + self.propagator.value[other] == 1:
                     self.force(other if self.propagator.value[literal] else literal)
             self.cnf.budget.poll(self.cnf.num_vars())
-        return 0
 
     def apply(self) -> cython.int:
         """Rewrite the formula. A shown variable that is replaced keeps its two binary clauses."""
@@ -162,16 +157,15 @@ class Prober:
                     self.cnf.add(cython.address(self.kept))
         return self.cnf.compact()
 
-    def vivify_all(self) -> cython.int:
+    def vivify_all(self) -> None:
         self.allow(BASE_STEPS)
         for index in range(self.cnf.clauses.size()):
             if self.propagator.steps > self.deadline:
                 break
             if self.cnf.clauses[index].size() > 2:
                 self.vivify(index)
-        return 0
 
-    def vivify(self, index: cython.int) -> cython.int:
+    def vivify(self, index: cython.int) -> None:
         """Falsify the clause's literals in turn, and see what the other clauses make of that."""
         self.propagator.set_ignored(index, True)
         self.kept.clear()
@@ -192,4 +186,3 @@ class Prober:
         if self.kept.size() < self.cnf.clauses[index].size():
             self.reward()
         self.cnf.clauses[index].swap(self.kept)
-        return 0
