@@ -87,6 +87,12 @@ def test_no_folder_has_more_than_fifteen_modules():
     assert not {folder: count for folder, count in counts.items() if count > 15}
 
 
+def test_no_two_classes_share_a_name():
+    trees = (ast.parse((PACKAGE / source).read_text("utf-8")) for source in SOURCES)
+    names = Counter(node.name for tree in trees for node in tree.body if type(node) is ast.ClassDef)
+    assert names["System"] == max(names.values()) == 1
+
+
 def test_the_upper_layers_read_no_private_attribute_of_a_lower_one():
     def private(source, owner):
         nodes = ast.walk(ast.parse((PACKAGE / source).read_text("utf-8")))

@@ -10,10 +10,7 @@ from pgcompile.network.graph.edges import Probability
 from pgcompile.network.graph.snapshot import Groups
 from pgcompile.network.hidden.causes import Prior
 from pgcompile.network.once import answer_once
-from pgcompile.system.evaluate.questions import (
-    RELIABILITY,
-    UNRELIABILITY,
-)
+from pgcompile.system.evaluate.questions import RELIABILITY, UNRELIABILITY
 
 
 def reliability(

@@ -406,3 +406,13 @@ def test_a_repair_time_without_its_rate_is_refused(system):
         pg.encode(bridge(1), "s", "t", node_probability=pg.repairable({"a": 1}, {"a": 1, "b": 1}))
     with pytest.raises(pg.InvalidInput, match="needs both"):
         system.reliability(pg.repairable(pd.Series(BY_EDGE), pd.Series({("a", "b"): 1})))
+
+
+@pytest.mark.parametrize("format", ["json", "gml", "graphml"])
+@pytest.mark.parametrize("name", EACH)
+def test_a_written_node_keeps_its_chance(format, name):
+    graph = nx.Graph([("a", "b", {"p": 1.0})])
+    graph.nodes["a"]["p"] = EACH[name][0]
+    pg.write_graph(graph, file := io.StringIO(), format=format)
+    back = pg.read_graph(io.StringIO(file.getvalue()))
+    assert pg.unreliability(back, "a", "b", node_probability="p") == twelve_digits(1e-20)

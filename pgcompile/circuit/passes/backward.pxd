@@ -7,7 +7,7 @@ from pgcompile._base.views cimport FloatView, OffsetView
 
 
 @cython.final
-cdef class Sampler(NodeView):
+cdef class ModelSampler(NodeView):
     cdef FloatView mantissa
     cdef OffsetView exponent
     # The running sum of each node's terms, on the scale of that node's mantissa.

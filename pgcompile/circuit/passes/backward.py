@@ -95,7 +95,7 @@ def smallest_models(
             yield taken.copy()
 
 
-class Sampler(NodeView):
+class ModelSampler(NodeView):
     """Draws models by descending from a root, taking each product in proportion to its value.
 
     `values` is the result of `forward_scaled` on weights that are not negative.

@@ -12,7 +12,7 @@ from pgcompile._base.limits import Budget
 from pgcompile.circuit.contents import Contents
 from pgcompile.circuit.leaves import Leaves
 from pgcompile.circuit.nodes import FIRST_LEAF
-from pgcompile.circuit.passes.backward import Sampler, smallest_models
+from pgcompile.circuit.passes.backward import ModelSampler, smallest_models
 from pgcompile.circuit.passes.forward import forward_max, forward_scaled
 from pgcompile.circuit.queries.counting import Count, as_number
 from pgcompile.circuit.queries.weighting import is_exact, split_exponent, split_exponents
@@ -52,7 +52,7 @@ def most_probable(
 
 
 def checked_draws(k: Any, seed: Any) -> tuple[int, int]:
-    """The number of samples, and the seed for a `Sampler`."""
+    """The number of samples, and the seed for a `ModelSampler`."""
     count = checked_count(k, "the number of samples", 0)
     return count, int(checked_generator(seed).integers(2**63))
 
@@ -69,7 +69,7 @@ def sample(
     values = forward_scaled(nodes, mantissas, budget, leaf_exponents=exponents)
     if values[0][root] == 0:
         raise InvalidInput("the weighted count is zero, so there is no model to sample")
-    sampler, maker = Sampler(nodes, values, state, budget), _ModelMaker(leaves)
+    sampler, maker = ModelSampler(nodes, values, state, budget), _ModelMaker(leaves)
     return [maker.model(sampler.draw(root)) for _ in range(count)]
 
 

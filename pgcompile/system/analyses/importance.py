@@ -9,7 +9,7 @@ from pgcompile._base.arguments import checked_count
 from pgcompile._base.arrays import Floats, Offsets, frozen
 from pgcompile._base.display import grid, is_near_one, short
 from pgcompile._base.limits import Budget
-from pgcompile.circuit.passes.backward import Sampler, backward_scaled
+from pgcompile.circuit.passes.backward import ModelSampler, backward_scaled
 from pgcompile.circuit.queries.models import checked_draws
 from pgcompile.errors import InvalidInput
 from pgcompile.system.evaluate.evaluator import Evaluator, denoised
@@ -221,7 +221,7 @@ def sample_failures(
         if values[0][fails] == 0:
             raise InvalidInput("the system cannot fail, so there is no failure to sample")
         budget.claim(min(count * (256 + 64 * int(weights[FAILS::2].sum())), 2**62))
-        sampler, names = Sampler(nodes, values, state, budget), components.names
+        sampler, names = ModelSampler(nodes, values, state, budget), components.names
         return [
             frozenset([names[leaf >> 1] for leaf in sampler.draw(fails) if leaf & 1])
             for _ in range(count)

@@ -50,8 +50,4 @@ def _log(value: Fraction | float) -> float:
 
 
 # From the degree and two anchors, the coefficients strictly between them.
-INTERPOLANTS = {
-    "linear": _linear,
-    "logarithmic": _logarithmic,
-    "structureless": _structureless,
-}
+INTERPOLANTS = {"linear": _linear, "logarithmic": _logarithmic, "structureless": _structureless}

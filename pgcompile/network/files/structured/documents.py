@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Mapping, Set
 from contextlib import contextmanager
 from decimal import Decimal
+from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 from uuid import uuid4
@@ -13,10 +14,11 @@ import numpy as np
 
 from pgcompile._base.text import warn
 from pgcompile.errors import FormatError
-from pgcompile.network.files.cells import Columns, cell_text
+from pgcompile.network.files.cells import Columns, cell_text, printable_probability
 from pgcompile.network.files.listing import Attributes, Listing
 from pgcompile.network.files.options import Options
-from pgcompile.system.inputs.weights import NearOne
+from pgcompile.network.hidden.causes import distributed
+from pgcompile.system.inputs.weights import NearOne, Stated, two_weights
 
 Names: TypeAlias = tuple[str, ...]
 # It starts a string that stands for a number near 1, which json and networkx would round.
@@ -95,6 +97,12 @@ def plain(value: Any, marked: bool) -> Any:
         return NUMBER_MARK + repr(value) if marked else value
     if type(value) in (str, int, float):
         return value
+    if isinstance(value, Stated) and not isinstance(by_state := distributed(value), Stated):
+        return plain(by_state, marked)
+    exact = isinstance(value, Fraction | Decimal) and 0.5 < float(value) <= 1 and value < 1
+    if exact or isinstance(value, Stated):
+        # It may be a node's probability, whose chance of failing a float would lose.
+        return plain(printable_probability(*two_weights(value, "an attribute")), marked)
     if isinstance(value, np.datetime64 | np.timedelta64):
         # `tolist` makes a bare number of nanoseconds.
         return str(value)
