@@ -107,14 +107,14 @@ def test_the_upper_layers_read_no_private_attribute_of_a_lower_one():
 
 
 def test_type_checkers_see_every_export():
-    tree = ast.parse((PACKAGE / "__init__.py").read_text("utf-8"))
+    tree = ast.parse((PACKAGE / "__init__.pyi").read_text("utf-8"))
     imported = {
         alias.name
         for node in ast.walk(tree)
         if isinstance(node, ast.ImportFrom)
         for alias in node.names
     }
-    assert set(pg.__all__) <= imported
+    assert {*pg.__all__, "plot"} == imported
 
 
 @pytest.mark.parametrize("name", pg.__all__)

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=None
 """The one poll point for time, memory, Ctrl-C and progress."""
 
 from math import inf

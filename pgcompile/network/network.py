@@ -17,7 +17,7 @@ from pgcompile.network.encode.encoding import reweighted
 from pgcompile.network.pairs import SOURCES, TARGETS, Pairs
 from pgcompile.system.compiled import Compiled
 from pgcompile.system.entries import save_network
-from pgcompile.system.evaluate.batches import Query, Subquery, Workers, answer_rows, unflattened
+from pgcompile.system.evaluate.batches import Query, Workers, answer_rows, unflattened
 from pgcompile.system.evaluate.questions import RELIABILITY, UNRELIABILITY, Question
 from pgcompile.system.inputs.components import Components
 from pgcompile.system.inputs.rows import Rows
@@ -191,9 +191,8 @@ class Network(Compiled):
         return System(self._circuit, self._components, self._weights, outcomes)
 
     def _positions(self, source: Any, target: Any) -> tuple[int, int]:
-        return _position(self._sources, source, "source"), _position(
-            self._targets, target, "target"
-        )
+        start = _position(self._sources, source, "source")
+        return start, _position(self._targets, target, "target")
 
     def _from(
         self, question: Question, source: Any, given: Any, workers: Workers
@@ -226,16 +225,11 @@ class Network(Compiled):
         return self._answer(question, subqueries, len(ends), self._rows(given), workers)
 
     def _answer(
-        self,
-        question: Question,
-        subqueries: list[Subquery],
-        width: int,
-        rows: Any,
-        workers: Workers,
+        self, question: Question, subqueries: list[Any], width: int, rows: Any, workers: Workers
     ) -> Any:
         batch = rows if isinstance(rows, Rows) else Rows(rows[None])
         if workers.run_here(batch):
-            # On this thread Ctrl-C can stop the sorting of the steps.
+            # On this thread Ctrl-C can stop the sorting into layers.
             self._pairs.value.layers()
         cost = self._circuit.size * width // (len(subqueries) * max(self._pairs.value.counts) or 1)
         answers = answer_rows(self._pairs, Query(question, subqueries, width, cost), batch, workers)

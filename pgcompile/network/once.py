@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=None
 """One answer: read the graph, reduce it, and stream what is left.
 
 This is compiled because on a small graph the calls themselves take most of the time.
@@ -8,8 +7,6 @@ This is compiled because on a small graph the calls themselves take most of the 
 from dataclasses import replace
 from typing import Any
 
-import cython
-
 from pgcompile._base.limits import Budget
 from pgcompile.compiler.route import stream_outcomes
 from pgcompile.network.encode.encoding import encode_terminals
@@ -17,13 +14,8 @@ from pgcompile.network.graph.graph import Graph
 from pgcompile.network.graph.reduction import Reduction
 from pgcompile.network.hidden.causes import Cause, read_causes
 from pgcompile.network.hidden.mixture import mixed_probability
-from pgcompile.system.evaluate.questions import (
-    LEAST_NORMAL,
-    RELIABILITY,
-    Question,
-    warn_of_underflow,
-)
-from pgcompile.system.inputs.weights import at_extreme
+from pgcompile.system.evaluate.questions import LEAST_NORMAL, Question, warn_of_underflow
+from pgcompile.system.inputs.weights import WORKS, at_extreme
 
 
 def stream(
@@ -45,28 +37,20 @@ def answer_once(
 ) -> float:
     """`given` are the arguments of `read_causes`."""
     snapshot, causes = read_causes(*given)
-    ends = snapshot.number(source, "source"), snapshot.number(target, "target")
-    answer = _solve(question, snapshot.graph, causes, ends, decision, budget)
+    start, end = snapshot.number(source, "source"), snapshot.number(target, "target")
+
+    def solve(graph: Graph, causes: list[Cause]) -> float:
+        if causes or decision:
+            return mixed_probability(question, graph, causes, (start, end), decision, budget)
+        return stream(graph, [start], [end], budget)[question.state]
+
+    answer = solve(snapshot.graph, causes)
     if answer >= LEAST_NORMAL:
         return answer
     # An outcome is possible if it is so with every component in that state that can be.
     graph = replace(snapshot.graph, weights=at_extreme(snapshot.graph.weights, question.state))
     causes = [replace(c, weights=at_extreme(c.weights, question.state)) for c in causes]
-    if answer or _solve(question, graph, causes, ends, decision, budget):
+    if answer or solve(graph, causes):
         warn_of_underflow(question)
     # The reduction keeps a possible failure above 0, so none of those digits can be trusted.
-    return answer if question is RELIABILITY else 0.0
-
-
-@cython.cfunc
-def _solve(
-    question: Question,
-    graph: Graph,
-    causes: list[Cause],
-    ends: tuple[int, int],
-    decision: Any,
-    budget: Budget,
-) -> float:
-    if causes or decision:
-        return mixed_probability(question, graph, causes, *ends, budget, decision=decision)
-    return stream(graph, [ends[0]], [ends[1]], budget)[question.state]
+    return answer if question.state == WORKS else 0.0

@@ -47,15 +47,11 @@ class System(Compiled):
     """
 
     def __init__(
-        self,
-        circuit: Circuit,
-        components: Components,
-        weights: Floats,
-        outcomes: Outcomes | None = None,
+        self, circuit: Circuit, components: Components, weights: Floats, outcomes: Any = None
     ) -> None:
         """`outcomes` are needed where the circuit holds other systems too."""
         super().__init__(circuit, components, weights)
-        self._outcomes = outcomes or Outcomes(circuit)
+        self._outcomes: Outcomes = outcomes or Outcomes(circuit)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return System, (self._circuit, self._components, self._weights, self._outcomes)

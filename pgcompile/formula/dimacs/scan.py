@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=None
 """One pass over DIMACS text, which reads clauses and weight lines and sets the others aside."""
 
 import cython

@@ -2,7 +2,7 @@
 """Write the clauses of a graph's encoding, which `encoding.py` describes."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import cython
 from cython.cimports.libcpp.vector import vector
@@ -20,20 +20,15 @@ class ClauseWriter:
     State s has the variable s + 1, and node v the hidden variable `first_node + v`.
     """
 
-    if TYPE_CHECKING:
-        literals: Any
-        clause_start: Any
-        # For each node: what an arc into it implies, and "it is down" if that guards its edges.
-        arrival: Any
-        down: Any
-        # The literals that the next arc has between its two ends.
-        guard: Any
-
     def __init__(self, graph: Graph, first_node: int) -> None:
         self.first_node = first_node
         self.num_vars: int = first_node + graph.vertices - 1
         self.directed = graph.directed
-        self.clause_start.push_back(0)
+        self.literals, self.clause_start = vector[cython.int](), vector[cython.longlong](1)
+        # For each node: what an arc into it implies, and "it is down" if that guards its edges.
+        self.arrival, self.down = vector[cython.int](), vector[cython.int]()
+        # The literals that the next arc has between its two ends.
+        self.guard = vector[cython.int]()
         self.add_vertices(graph.vertices, graph.vertex_guards)
         self.add_edges(graph.tails, graph.heads, graph.edge_guards)
 

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=None
 """A graph's edges, and the probabilities that the caller gives for them."""
 
 from collections.abc import Hashable, Mapping

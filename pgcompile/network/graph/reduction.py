@@ -4,12 +4,13 @@
 They work on probabilities, so they serve one answer and never a circuit. The time is linear.
 """
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import cython
 from cython.cimports.libc.float import DBL_EPSILON, DBL_MIN
 from cython.cimports.libc.stdint import uint64_t
 from cython.cimports.libcpp.pair import pair
+from cython.cimports.libcpp.unordered_map import unordered_map
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.vectors import to_array
@@ -29,15 +30,6 @@ class Reduction:
     `keep_digits`, edges in series stay apart if their product would underflow.
     """
 
-    if TYPE_CHECKING:
-        vertices: Any
-        ends: Any
-        chances: Any
-        alive: Any
-        guarded: Any
-        # The unguarded edge between two vertices. The entries of a dropped vertex are never read.
-        between: Any
-
     def __init__(
         self, graph: Graph, source: int, target: int, budget: Budget, keep_digits: bool = False
     ) -> None:
@@ -46,12 +38,12 @@ class Reduction:
         self.budget = budget
         self.source, self.target, self.directed = source, target, graph.directed
         self.keep_digits = keep_digits
-        self.vertices.assign(cython.cast(cython.size_t, graph.vertices), Vertex(0, NONE))
-        self.alive.resize(edges)
-        self.guarded.resize(edges)
+        self.vertices = vector[Vertex](cython.cast(cython.size_t, graph.vertices), Vertex(0, NONE))
+        self.alive, self.guarded = vector[cython.char](edges), vector[cython.char](edges)
+        self.chances, self.ends = vector[EdgeWeights](edges), vector[End](2 * edges)
+        # The unguarded edge between two vertices. The entries of a dropped vertex are never read.
+        self.between = unordered_map[uint64_t, cython.int]()
         self.between.reserve(edges)
-        self.chances.reserve(edges)
-        self.ends.reserve(2 * edges)
         for edge in graph.edge_guards[:, 0].tolist() if len(graph.edge_guards) else ():
             self.guarded[edge] = True
         self.load(graph.tails, graph.heads, graph.weights)
@@ -100,9 +92,8 @@ class Reduction:
 
     def load(self, tails: Any, heads: Any, weights: Any) -> None:
         for edge in range(tails.shape[0]):
-            self.chances.push_back(EdgeWeights(weights[2 * edge], weights[2 * edge + 1]))
-            self.ends.push_back(End(tails[edge], NONE, NONE))
-            self.ends.push_back(End(heads[edge], NONE, NONE))
+            self.chances[edge] = EdgeWeights(weights[2 * edge], weights[2 * edge + 1])
+            self.ends[2 * edge].vertex, self.ends[2 * edge + 1].vertex = tails[edge], heads[edge]
             self.insert(edge)
 
     def left(self, numbers: Any, count: cython.int) -> Any:

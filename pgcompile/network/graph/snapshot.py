@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=None
 """Read a networkx graph and its probabilities into arrays, once."""
 
 from collections.abc import Hashable, Iterable, Mapping

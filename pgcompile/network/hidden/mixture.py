@@ -1,10 +1,11 @@
 """Two-terminal reliability under hidden state, from one circuit.
 
-Each inner cause is a distribution in the formula. The circuit is evaluated once for each joint
-state of the outer ones.
+Each inner cause is a distribution in the formula. The circuit is evaluated once for each
+combination of the outer causes' states.
 """
 
 from math import fsum, log, prod
+from typing import Any
 
 import numpy as np
 
@@ -27,16 +28,9 @@ BATCH_PRODUCTS = 1 << 27
 
 
 def mixed_probability(
-    question: Question,
-    graph: Graph,
-    causes: list[Cause],
-    source: int,
-    target: int,
-    budget: Budget,
-    *,
-    decision: bool,
+    question: Question, graph: Graph, causes: list[Cause], ends: Any, decision: bool, budget: Budget
 ) -> float:
-    """The probability that `source` reaches `target`, or that it does not."""
+    """The probability that the first of the two `ends` reaches the second, or that it does not."""
     graph, causes = simplified(graph, causes)
     outer = outer_causes(graph, causes, budget)
     evaluations = prod(len(cause.prior) for cause in outer)
@@ -46,7 +40,7 @@ def mixed_probability(
             f"and their 2^{log(evaluations, 2):.0f} joint states are too many to list"
         )
     graph = _with_causes(graph, [cause for cause in causes if cause not in outer])
-    formula = encode_terminals(graph, [source], [target])
+    formula = encode_terminals(graph, ends[:1], ends[1:])
     reused = evaluations > EVALUATIONS_A_COMPILE
     circuit = compile_outcomes(formula, budget, decision=decision, reused=reused)
     outcomes, components = Outcomes(circuit), 1 + len(graph.weights) // 2

@@ -1,5 +1,4 @@
 # distutils: language = c++
-# cython: infer_types=None
 """From a probability to the two weights of a component: that it works, and that it fails.
 
 Both are kept from the input to the leaves of a circuit, because `1 - p` loses the digits of a small
