@@ -11,7 +11,7 @@ from pgcompile._base.arrays import Floats
 from pgcompile._base.display import NEAR_ONE, is_near_one
 from pgcompile.approximate.bounds import Bounds
 from pgcompile.approximate.perturbative.expansion import Expansion
-from pgcompile.approximate.sampling import Estimate
+from pgcompile.approximate.sampling.estimate import Estimate
 from pgcompile.errors import InvalidInput, WrongType
 from pgcompile.plot.style import PALETTE, add_legend, axes, legend_text
 from pgcompile.system.analyses.polynomial import Polynomial

@@ -125,7 +125,8 @@ def test_tiny_reliability_and_tiny_unreliability_keep_their_digits():
 def test_the_logarithm_outlasts_the_float():
     system = pg.compile_graph(nx.path_graph(401), [0], [400], probability=0.1).between(0, 400)
     assert system.log_reliability() == close(-921.0340371976)
-    assert system.reliability() == 0
+    with pytest.warns(UserWarning, match="underflowed"):
+        assert system.reliability() == 0
 
 
 def test_a_long_path_needs_no_deep_stack():

@@ -107,9 +107,11 @@ def test_kept_results_follow_the_probabilities_and_belong_to_the_caller():
 
 def test_underflow_ends_at_zero():
     net = pg.compile_graph(nx.path_graph(1500), 0, probability=0.6)
-    line = net.reliability_from(0)
+    with pytest.warns(UserWarning, match="underflowed"):
+        line = net.reliability_from(0)
     assert line[1300] == pytest.approx(0.6**1300, rel=1e-11, abs=0)
-    assert line[1499] == net.reliability(0, 1499) == 0
+    with pytest.warns(UserWarning, match="underflowed"):
+        assert line[1499] == net.reliability(0, 1499) == 0
     assert net.between(0, 1499).log_reliability() == close(1499 * np.log(0.6))
 
 

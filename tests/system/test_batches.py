@@ -119,7 +119,8 @@ def test_a_batch_keeps_extreme_answers():
     path = pg.compile_terminals(nx.path_graph(401), probability=0.1)
     batch = np.repeat([[0.1], [0.0], [1.0], [2.0**-2.6]], 400, axis=1)
     assert path.log_reliability(batch)[:3] == pytest.approx([-921.0340371976, -np.inf, 0])
-    assert path.reliability(batch) == pytest.approx([0, 0, 1, 2.0**-1040], rel=1e-9, abs=0)
+    with pytest.warns(UserWarning, match="underflowed"):
+        assert path.reliability(batch) == pytest.approx([0, 0, 1, 2.0**-1040], rel=1e-9, abs=0)
     parallel = pg.compile_terminals(nx.MultiGraph([(0, 1), (0, 1)]), probability=0.5)
     assert parallel.unreliability([[1 - 2**-30] * 2]).tolist() == [2**-60]
     assert parallel.log_reliability([[1 - 2**-30] * 2]).tolist() == [-(2**-60)]

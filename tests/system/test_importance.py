@@ -91,7 +91,8 @@ def test_a_negated_event_can_have_a_negative_slope():
 def test_ratios_hold_when_the_unreliability_underflows():
     system = pg.compile_terminals(nx.MultiGraph([(0, 1)] * 60), probability=1 - 2**-20)
     measures = system.importance()[0, 1, 7]
-    assert system.unreliability() == 0
+    with pytest.warns(UserWarning, match="underflowed"):
+        assert system.unreliability() == 0
     assert measures["risk_achievement_worth"] == 2**20
     assert measures["criticality"] == measures["down_given_failure"] == 1
     assert system.sample_failures(1) == [set(system.components)]

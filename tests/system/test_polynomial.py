@@ -92,7 +92,8 @@ def test_high_degrees_are_exact_and_evaluate_stably():
         exact = (1 - (1 - Fraction(p)) ** 3) ** stages
         assert polynomial(p) == close(float(exact))
         assert polynomial.unreliability(p) == close(float(1 - exact))
-    assert (polynomial(1e-300), polynomial.unreliability(1e-300)) == (0, 1)
+    with pytest.warns(UserWarning, match="underflowed"):
+        assert (polynomial(1e-300), polynomial.unreliability(1e-300)) == (0, 1)
 
 
 def test_long_series_and_parallel_systems_cost_one_coefficient():
@@ -102,7 +103,8 @@ def test_long_series_and_parallel_systems_cost_one_coefficient():
     parallel = pg.compile_terminals(nx.MultiGraph([(0, 1)] * n), probability=0.5).polynomial()
     assert parallel.bernstein == (0,) + (1,) * n
     assert parallel.power[:3] == (0, n, -math.comb(n, 2))
-    assert parallel(5e-324) == n * 5e-324
+    with pytest.warns(UserWarning, match="underflowed"):
+        assert parallel(5e-324) == n * 5e-324
 
 
 def test_arrays_keep_their_shape_and_numbers_are_plain():

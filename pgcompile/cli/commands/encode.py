@@ -7,7 +7,7 @@ from pgcompile.cli.limits import Limits
 from pgcompile.cli.output import Report, check_output
 from pgcompile.cli.reading.labels import component_cells
 from pgcompile.cli.reading.subjects import open_subject
-from pgcompile.formula.dimacs import write_dimacs
+from pgcompile.formula.dimacs.write import write_dimacs
 
 
 def run(options: argparse.Namespace, limits: Limits) -> Report:

@@ -13,7 +13,7 @@ from pgcompile.cli.pictures import Picture
 from pgcompile.cli.reading.graphs import prior
 from pgcompile.cli.reading.subjects import Saved, open_subject
 from pgcompile.errors import InvalidInput
-from pgcompile.paths import most_reliable_path
+from pgcompile.paths.methods import most_reliable_path
 
 
 def run(options: argparse.Namespace, limits: Limits) -> Report:

@@ -173,6 +173,7 @@ def test_the_matrices_are_the_function_of_midpoint_and_spread(clauses, data):
         assert getattr(shallow, name)[0][0] is not None
 
 
+@pytest.mark.filterwarnings("ignore:the reliability underflowed")
 @settings(max_examples=60)
 @given(expressions(), st.data())
 def test_an_expression_and_its_graph_agree(clauses, data):
