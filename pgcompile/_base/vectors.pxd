@@ -7,3 +7,6 @@ ctypedef fused Vector:
     vector[double]
 
 cdef object to_array(Vector& items)
+cdef int* ints_of(object array) except? NULL
+cdef double* floats_of(object array) except? NULL
+cdef void* _data_of(object array, size_t item_size) except? NULL

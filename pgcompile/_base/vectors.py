@@ -1,11 +1,11 @@
 # distutils: language = c++
-"""Copy a kernel's C++ vector into a numpy array."""
+"""Between numpy arrays and a kernel's C++ vectors and pointers."""
 
 from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.cpython.buffer import PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
+from cython.cimports.cpython.buffer import PyBUF_ND, PyBuffer_Release, PyObject_GetBuffer
 from cython.cimports.libc.string import memcpy
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.vectors import Py_buffer, Vector
@@ -24,10 +24,24 @@ def to_array(items: Any) -> Any:
         array = _empty(items.size(), _LONG)
     else:
         array = _empty(items.size(), _DOUBLE)
-    # A typed view would take longer to set up than a short vector takes to copy.
-    buffer = cython.declare(Py_buffer)
-    PyObject_GetBuffer(array, cython.address(buffer), PyBUF_WRITABLE)
-    if buffer.len:
-        memcpy(buffer.buf, items.data(), buffer.len)
-    PyBuffer_Release(cython.address(buffer))
+    if not items.empty():
+        size: cython.size_t = cython.sizeof(items[0])
+        memcpy(_data_of(array, size), items.data(), size * items.size())
     return array
+
+
+def ints_of(array: Any) -> cython.p_int:
+    return cython.cast(cython.p_int, _data_of(array, cython.sizeof(cython.int)))
+
+
+def floats_of(array: Any) -> cython.p_double:
+    return cython.cast(cython.p_double, _data_of(array, cython.sizeof(cython.double)))
+
+
+def _data_of(array: Any, item_size: cython.size_t) -> cython.p_void:
+    """It lasts as long as the array. A typed view would cost more than a small query does."""
+    buffer = cython.declare(Py_buffer)
+    PyObject_GetBuffer(array, cython.address(buffer), PyBUF_ND)
+    PyBuffer_Release(cython.address(buffer))
+    assert buffer.itemsize == item_size
+    return buffer.buf

@@ -12,11 +12,12 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.libc.stdint import int64_t
+from cython.cimports.libc.string import memcpy
 from cython.cimports.libcpp.algorithm import reverse
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
 from cython.cimports.pgcompile._base.processor import prefetch
-from cython.cimports.pgcompile._base.vectors import to_array
+from cython.cimports.pgcompile._base.vectors import floats_of
 from cython.cimports.pgcompile._base.views import FloatView
 from cython.cimports.pgcompile.circuit.evaluate.program import (
     FETCH_AHEAD,
@@ -70,25 +71,22 @@ class Program:
         self.targets = cython.address(assembler.targets[assembler.position])
         self.factors = cython.address(assembler.factors[assembler.product])
 
-    def run(self, weights: FloatView, budget: Budget) -> Floats:
+    def run(self, weights: Floats, budget: Budget) -> Floats:
         """The outputs for one row of weights."""
-        assert weights.shape[0] == self.inputs
-        answers = vector[cython.double]()
-        answers.resize(self.outputs.size())
+        assert len(weights) == self.inputs
         budget.claim(8 * self.slots)
-        slots: cython.double[::1] = np.empty(self.slots)
-        value: cython.p_double = cython.address(slots[0])
+        answers, slots = np.empty(self.outputs.size()), np.empty(self.slots)
+        weight, answer, value = floats_of(weights), floats_of(answers), floats_of(slots)
         with cython.nogil:
             value[0], value[1] = 0.0, 1.0
-            for index in range(self.inputs):
-                value[2 + index] = weights[index]
+            memcpy(value + 2, weight, self.inputs * cython.sizeof(cython.double))
             for constant in range(self.constants.size()):
                 value[2 + self.inputs + constant] = self.constants[constant]
             sweep(self, value, _add_up, 1, budget)
-            for output in range(answers.size()):
-                answers[output] = value[self.outputs[output]]
+            for output in range(self.outputs.size()):
+                answer[output] = value[self.outputs[output]]
         budget.release(8 * self.slots)
-        return to_array(answers)
+        return answers
 
 
 def _add_up(

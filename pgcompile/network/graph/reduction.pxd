@@ -27,7 +27,7 @@ cdef class Reduction:
     cdef vector[char] alive, guarded
     cdef unordered_map[uint64_t, int] between
 
-    cdef int load(self, const int[::1] tails, const int[::1] heads, const double[::1] weights) except -1
+    cdef int load(self, int* tails, int* heads, double* weights) except -1
     cdef object left(self, vector[int]& numbers, int count)
     cdef int drop_vertices(self) except -1 nogil
     cdef int join_in_series(self, int first, int last) except -1 nogil

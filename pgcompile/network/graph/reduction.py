@@ -13,7 +13,7 @@ from cython.cimports.libcpp.pair import pair
 from cython.cimports.libcpp.unordered_map import unordered_map
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.pgcompile._base.limits import Budget
-from cython.cimports.pgcompile._base.vectors import to_array
+from cython.cimports.pgcompile._base.vectors import floats_of, ints_of, to_array
 from cython.cimports.pgcompile.network.graph.reduction import EdgeWeights, End, Vertex
 
 from pgcompile._base.arrays import Ints
@@ -46,7 +46,7 @@ class Reduction:
         self.between.reserve(edges)
         for edge in graph.edge_guards[:, 0].tolist() if len(graph.edge_guards) else ():
             self.guarded[edge] = True
-        self.load(graph.tails, graph.heads, graph.weights)
+        self.load(ints_of(graph.tails), ints_of(graph.heads), floats_of(graph.weights))
         with cython.nogil:
             self.drop_vertices()
 
@@ -91,7 +91,7 @@ class Reduction:
         return to_array(edges), self.left(numbers, numbers.size())
 
     def load(self, tails: Any, heads: Any, weights: Any) -> None:
-        for edge in range(tails.shape[0]):
+        for edge in range(self.alive.size()):
             self.chances[edge] = EdgeWeights(weights[2 * edge], weights[2 * edge + 1])
             self.ends[2 * edge].vertex, self.ends[2 * edge + 1].vertex = tails[edge], heads[edge]
             self.insert(edge)

@@ -14,8 +14,7 @@ from typing import Any, TypeAlias
 import cython
 import numpy as np
 from cython.cimports.libc.float import DBL_MAX
-from cython.cimports.libcpp.vector import vector
-from cython.cimports.pgcompile._base.vectors import to_array
+from cython.cimports.pgcompile._base.vectors import floats_of
 from cython.cimports.pgcompile._base.views import FloatView
 
 from pgcompile._base.arrays import Floats
@@ -115,15 +114,11 @@ def each_value(given: Any, values_of: Callable[[Any], Sequence[Any]]) -> Any:
 
 def weights_of(values: Sequence[Any], describe: Describe) -> Floats:
     """The two weights of each of `values`, or an error that names the owner of a wrong one."""
-    weights = vector[cython.double]()
-    weights.reserve(2 * len(values))
-    works: cython.double
-    fails: cython.double
-    for position, value in enumerate(values):
-        works, fails = _weights(value, describe, position)
-        weights.push_back(works)
-        weights.push_back(fails)
-    return to_array(weights)
+    weights = np.empty(2 * len(values))
+    weight = floats_of(weights)
+    for index in range(len(values)):
+        weight[2 * index], weight[2 * index + 1] = _weights(values[index], describe, index)
+    return weights
 
 
 def two_weights(value: Any, owner: str) -> tuple[float, float]:
@@ -136,16 +131,16 @@ def put_weights(weights: Floats, values: dict[int, Any], describe: Describe) -> 
         weights[2 * position], weights[2 * position + 1] = _weights(value, describe, position)
 
 
-def weights_of_floats(row: FloatView) -> Floats | None:
+def weights_of_floats(row: Floats) -> Floats | None:
     """A quick `weights_of` for a query's array. It gives None if some value is out of range."""
-    weights = vector[cython.double]()
-    weights.resize(2 * row.shape[0])
-    inside: cython.bint = True
-    index: cython.Py_ssize_t
-    for index in range(row.shape[0]):
-        inside &= (row[index] >= 0) & (row[index] <= 1)
-        weights[2 * index], weights[2 * index + 1] = row[index] + 0.0, 1 - row[index]
-    return to_array(weights) if inside else None
+    weights = np.empty(2 * len(row))
+    given, weight = floats_of(row), floats_of(weights)
+    for index in range(len(row)):
+        works = given[index]
+        if not 0 <= works <= 1:
+            return None
+        weight[2 * index], weight[2 * index + 1] = works + 0.0, 1 - works
+    return weights
 
 
 def has_rare_states(weights: FloatView) -> bool:
