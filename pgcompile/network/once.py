@@ -7,6 +7,8 @@ This is compiled because on a small graph the calls themselves take most of the 
 from dataclasses import replace
 from typing import Any
 
+import cython
+
 from pgcompile._base.limits import Budget
 from pgcompile.compiler.route import stream_outcomes
 from pgcompile.network.encode.encoding import encode_terminals
@@ -37,20 +39,23 @@ def answer_once(
 ) -> float:
     """`given` are the arguments of `read_causes`."""
     snapshot, causes = read_causes(*given)
-    start, end = snapshot.number(source, "source"), snapshot.number(target, "target")
-
-    def solve(graph: Graph, causes: list[Cause]) -> float:
-        if causes or decision:
-            return mixed_probability(question, graph, causes, (start, end), decision, budget)
-        return stream(graph, [start], [end], budget)[question.state]
-
-    answer = solve(snapshot.graph, causes)
+    ends = snapshot.number(source, "source"), snapshot.number(target, "target")
+    answer = _solve(question, snapshot.graph, causes, ends, decision, budget)
     if answer >= LEAST_NORMAL:
         return answer
     # An outcome is possible if it is so with every component in that state that can be.
     graph = replace(snapshot.graph, weights=at_extreme(snapshot.graph.weights, question.state))
     causes = [replace(c, weights=at_extreme(c.weights, question.state)) for c in causes]
-    if answer or solve(graph, causes):
+    if answer or _solve(question, graph, causes, ends, decision, budget):
         warn_of_underflow(question)
     # The reduction keeps a possible failure above 0, so none of those digits can be trusted.
     return answer if question.state == WORKS else 0.0
+
+
+@cython.cfunc
+def _solve(
+    question: Question, graph: Graph, causes: list[Cause], ends: Any, decision: Any, budget: Budget
+) -> Any:
+    if causes or decision:
+        return mixed_probability(question, graph, causes, ends, decision, budget)
+    return stream(graph, [ends[0]], [ends[1]], budget)[question.state]

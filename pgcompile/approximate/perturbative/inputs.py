@@ -23,7 +23,7 @@ from pgcompile.approximate.perturbative.problems.systems import SystemProblem
 from pgcompile.approximate.perturbative.sums.truncation import Truncator
 from pgcompile.errors import InvalidInput, UnknownLabel, WrongType
 from pgcompile.logic.expression import EVENT_BYTES, checked_expression
-from pgcompile.network.graph.edges import Probability, edge_values
+from pgcompile.network.graph.edges import NumberedEdges, Probability
 from pgcompile.network.graph.snapshot import Groups, node_values, snapshot_of
 from pgcompile.network.network import Network
 from pgcompile.system.compiled import components_of
@@ -160,9 +160,10 @@ def _graph(
     if probability is None and any("p" in data for *_, data in graph.edges(data=True)):
         probability = "p"
     # The snapshot holds floats, and a proved bound needs the numbers as they were given.
-    edges, values = edge_values(graph, 1.0 if probability is None else probability)
+    listed = NumberedEdges(graph)
+    values = listed.values(1.0 if probability is None else probability)
     nodes = node_values(graph, node_probability)
-    snapshot = snapshot_of(graph, edges, values, nodes, groups)
+    snapshot = snapshot_of(graph, listed, values, nodes, groups)
     values += [*nodes.values(), *(value for value, _ in (groups or {}).values())]
     probabilities = np.array(values, dtype=object)
     if probability is None:

@@ -11,7 +11,7 @@ from pgcompile.network.files.cells import printable_probability
 from pgcompile.network.files.formats import PLAIN, SYNTAXES, checked_format, format_of_name
 from pgcompile.network.files.listing import Listing, listing_of, text_label
 from pgcompile.network.files.tables.table import table_lines
-from pgcompile.network.graph.edges import Probability, check_graph, check_node, edge_values
+from pgcompile.network.graph.edges import NumberedEdges, Probability, check_graph, check_node
 from pgcompile.network.hidden.causes import distributed
 from pgcompile.system.inputs.weights import LEAST_PLAIN_FAILURE, two_weights
 
@@ -72,7 +72,9 @@ def _set_probabilities(listing: Listing, G: nx.Graph, given: Probability, format
     if own and format not in PLAIN and all("p" not in e[2] for e in listing.edges):
         return
     holds_lists = format in ("graphml", "gml", "json")
-    for edge, value, (_, _, data) in zip(*edge_values(G, given), listing.edges, strict=True):
+    listed = NumberedEdges(G)
+    values = listed.values(given)
+    for edge, value, (*_, data) in zip(listed.edges, values, listing.edges, strict=True):
         is_plain = type(value) is float and 0 < value <= 1 - LEAST_PLAIN_FAILURE
         data["p"] = value if is_plain else _stored(value, f"edge {edge!r}", 2 * holds_lists)
 

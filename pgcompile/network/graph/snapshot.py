@@ -11,7 +11,7 @@ import numpy as np
 
 from pgcompile._base.display import spelled
 from pgcompile.errors import InvalidInput, UnknownLabel, WrongType
-from pgcompile.network.graph.edges import Probability, check_node, edge_values, numbered
+from pgcompile.network.graph.edges import NumberedEdges, Probability, check_node
 from pgcompile.network.graph.graph import NO_GUARDS, Graph, guard_rows
 from pgcompile.system.inputs.components import Components, Edge, EdgeIndex, Group, Node
 from pgcompile.system.inputs.weights import each_value, weights_of
@@ -61,20 +61,21 @@ def take_snapshot(
     node_probability: Probability = None,
     groups: Groups | None = None,
 ) -> Snapshot:
-    return snapshot_of(G, *edge_values(G, probability), node_probability, groups)
+    listed = NumberedEdges(G)
+    return snapshot_of(G, listed, listed.values(probability), node_probability, groups)
 
 
 def snapshot_of(
     G: nx.Graph,
-    edges: list[Edge],
+    listed: NumberedEdges,
     values: list[Any],
     node_probability: Probability,
     groups: Groups | None,
 ) -> Snapshot:
     """`take_snapshot` for a caller that has listed the edges and their probabilities."""
+    edges, numbers, tails, heads = listed.edges, listed.numbers, listed.tails, listed.heads
     weights = weights_of(values, lambda position: f"edge {edges[position]!r}")
-    numbers, tails, heads = numbered(G, edges)
-    graph = Graph(len(numbers), G.is_directed(), tails, heads, weights, NO_GUARDS, NO_GUARDS)
+    graph = Graph(len(numbers), listed.directed, tails, heads, weights, NO_GUARDS, NO_GUARDS)
     snapshot = Snapshot(graph, numbers, edges)
     if node_probability is not None:
         _add_nodes(snapshot, node_values(G, node_probability))

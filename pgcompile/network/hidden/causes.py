@@ -11,7 +11,7 @@ import numpy as np
 
 from pgcompile._base.arrays import Floats, Ints
 from pgcompile.errors import InvalidInput, UnknownLabel, WrongType
-from pgcompile.network.graph.edges import Probability, check_graph, edge_values
+from pgcompile.network.graph.edges import NumberedEdges, Probability
 from pgcompile.network.graph.graph import Graph
 from pgcompile.network.graph.snapshot import Groups, Snapshot, snapshot_of
 from pgcompile.system.inputs.components import Edge
@@ -45,13 +45,17 @@ def read_causes(
     groups: Groups | None = None,
 ) -> tuple[Snapshot, list[Cause]]:
     """The graph with the weights that depend on no cause, and the causes."""
+    listed = NumberedEdges(G)
     if prior is None:
-        return _without_causes(G, probability, node_probability, groups), []
-    named = isinstance(prior, Mapping)
-    if named and _is_one_value(G, probability, prior):
-        edges, values = edge_values(G, lambda *_: probability)
-    else:
-        edges, values = edge_values(G, probability)
+        values = listed.values(probability)
+        try:
+            return snapshot_of(G, listed, values, node_probability, groups), []
+        except WrongType:
+            _refuse_values_by_state(listed.edges, values)
+            raise
+    edges, named = listed.edges, isinstance(prior, Mapping)
+    for_all = named and _is_one_value(G, probability, prior)
+    values = [probability] * len(edges) if for_all else listed.values(probability)
     given = prior if named else {None: prior}
     titles = {name: f"the prior of {name!r}" if named else "the prior" for name in given}
     priors = {name: _checked_prior(given[name], titles[name]) for name in given}
@@ -67,7 +71,7 @@ def read_causes(
             if name not in rows:
                 raise UnknownLabel(f"edge {edge!r} depends on {name!r}, which is not in the prior")
             rows[name][position] = _sized(distributed(row), len(priors[name]), edge, titles[name])
-    snapshot = snapshot_of(G, edges, values, node_probability, groups)
+    snapshot = snapshot_of(G, listed, values, node_probability, groups)
     return snapshot, [_cause(name, priors[name], rows[name], edges, named) for name in given]
 
 
@@ -95,18 +99,11 @@ def in_series(one: Floats, other: Floats) -> Floats:
     return both
 
 
-def _without_causes(
-    G: nx.Graph, probability: Probability, node_probability: Probability, groups: Groups | None
-) -> Snapshot:
-    edges, values = edge_values(G, probability)
-    try:
-        return snapshot_of(G, edges, values, node_probability, groups)
-    except WrongType:
-        for edge, value in zip(edges, values, strict=True):
-            if _is_by_state(distributed(value)):
-                advice = "give one number, or pass prior="
-                raise WrongType(f"edge {edge!r} has the probability {value!r}: {advice}") from None
-        raise
+def _refuse_values_by_state(edges: list[Edge], values: list[Any]) -> None:
+    for edge, value in zip(edges, values, strict=True):
+        if _is_by_state(distributed(value)):
+            advice = "give one number, or pass prior="
+            raise WrongType(f"edge {edge!r} has the probability {value!r}: {advice}") from None
 
 
 def _is_by_state(value: Any) -> bool:
@@ -134,7 +131,6 @@ def distributed(value: Any) -> Any:
 
 def _is_one_value(graph: nx.Graph, probability: Probability, prior: Prior) -> bool:
     """Whether a mapping is `{name: sequence}` for all edges. A name that is an edge is the edge."""
-    check_graph(graph)
     if isinstance(probability, Stated):
         return any(_is_one_value(graph, each, prior) for each in probability.arguments)
     return (
