@@ -1,3 +1,4 @@
+# distutils: language = c++
 """Hidden causes: components with any number of states, given which edges fail independently."""
 
 from collections.abc import Hashable, Mapping, Sequence
