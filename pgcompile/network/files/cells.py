@@ -2,21 +2,25 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from decimal import Context, Decimal
+from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 from pgcompile._base.text import as_typed, quoted, warn
 from pgcompile.errors import FormatError, InvalidInput
-from pgcompile.system.inputs.weights import LEAST_PLAIN_FAILURE, NearOne, as_probability
+from pgcompile.system.inputs.weights import (
+    ARITHMETIC,
+    LEAST_PLAIN_FAILURE,
+    NearOne,
+    as_probability,
+    one_minus,
+)
 
 _NUMBER = re.compile(
     r"(?P<value>[-+]?(?:\d++[.,]?\d*+|[.,]\d++)(?:[eE][-+]?\d{1,4})?)"
     r"\s*+(?:(?P<percent>%)|/\s*+(?P<divisor>0*+[1-9]\d*+))?"
 )
 _WIDE_SIGNS = str.maketrans("\uff0e\uff0c\u2212", ".,-")
-# The caller's own decimal context may round coarsely or trap. This one can subtract any double.
-_ARITHMETIC = Context(prec=400, traps=[])
 # A spreadsheet runs a cell that starts like a formula, and `#` would start a comment. An
 # apostrophe in front makes it text; one more is added to those already there, so it can be undone.
 _RISKY = re.compile(r"'*+\s*+[-=+@#\uff1d\uff0b\uff0d\uff20]|'*+[\t\r]")
@@ -54,7 +58,7 @@ def read_number(cell: str) -> Decimal | None:
         return None
     value = Decimal(found["value"].replace(",", "."))
     divisor = "100" if found["percent"] else found["divisor"]
-    return _ARITHMETIC.divide(value, Decimal(divisor)) if divisor else value
+    return ARITHMETIC.divide(value, Decimal(divisor)) if divisor else value
 
 
 def split_number(cell: str) -> tuple[Decimal | None, str]:
@@ -67,7 +71,7 @@ def read_float(text: str) -> float:
     """`float` for an attribute, which may be a probability whose last digits matter."""
     value = float(text)
     if 1 - LEAST_PLAIN_FAILURE < value <= 1 and (number := Decimal(text)) < 1:
-        value = as_probability(value, float(_ARITHMETIC.subtract(1, number)))
+        value = as_probability(value, float(ARITHMETIC.subtract(1, number)))
     elif not 99.9 < value <= 100:
         return value
     is_kept = isinstance(value, NearOne) or Decimal(text) == Decimal(repr(value))
@@ -102,14 +106,14 @@ def read_probability(cell: str, *, failure: bool = False, percent: bool = False)
             f"{quoted(cell)} is not a probability" if cell else "the probability is missing"
         )
     if percent and not cell.endswith("%"):
-        value = _ARITHMETIC.divide(value, 100)
+        value = ARITHMETIC.divide(value, 100)
     if not 0 <= value <= 1:
         scale = "0 to 100%" if percent or cell.endswith("%") else "0 to 1"
         raise FormatError(f"the probability {quoted(cell)} is not from {scale}")
-    works = abs(float(_ARITHMETIC.subtract(1, value) if failure else value))
+    works = abs(float(ARITHMETIC.subtract(1, value) if failure else value))
     if 0 < works < 1 - LEAST_PLAIN_FAILURE:
         return works
-    fails = abs(float(value if failure else _ARITHMETIC.subtract(1, value)))
+    fails = abs(float(value if failure else ARITHMETIC.subtract(1, value)))
     if 0 in (works, fails) and value not in (0, 1):
         warn(f"a probability is too close to {works:g} for a float, and was rounded to it")
     return as_probability(works, fails)
@@ -128,7 +132,7 @@ def printable_probability(works: float, fails: float) -> float:
     """A float whose text gives back both weights. A short decimal is taken to be meant as such."""
     if fails >= LEAST_PLAIN_FAILURE or (fails == 1 - works and len(repr(works)) < 17):
         return works
-    return Verbatim(f"{_ARITHMETIC.subtract(1, Decimal(repr(fails))):f}")
+    return Verbatim(one_minus(fails))
 
 
 def cell_text(value: Any) -> str:

@@ -32,7 +32,7 @@ HOURS_A_YEAR = 8760.0
 # From this chance of failing up, `1 - p` has 13 correct digits.
 LEAST_PLAIN_FAILURE = 2.0**-10
 # The caller's own decimal context may round coarsely or trap. This one can subtract any double.
-_ARITHMETIC = Context(prec=400, traps=[])
+ARITHMETIC = Context(prec=400, traps=[])
 
 
 @cython.cclass
@@ -88,7 +88,12 @@ class NearOne(float, metaclass=_ListedAsFloat):
         return as_probability, (float(self), self.fails)
 
     def __repr__(self) -> str:
-        return f"{_ARITHMETIC.subtract(1, Decimal(repr(self.fails))):f}"
+        return one_minus(self.fails)
+
+
+def one_minus(fails: float) -> str:
+    """The chance of working as a decimal, with as many digits as `fails` needs."""
+    return f"{ARITHMETIC.subtract(1, Decimal(repr(fails))):f}"
 
 
 def as_probability(works: float, fails: float) -> float:
@@ -241,7 +246,7 @@ def _of_number(value: Any, owner: str) -> tuple[float, float]:
     if (isinstance(value, Decimal) and value.is_nan()) or value < 0 or not value <= 1:
         raise InvalidInput(f"the probability of {owner} must be from 0 to 1, not {spelled(value)}")
     number: Any = value if isinstance(value, Rational | Decimal | np.longdouble) else float(value)
-    rest = _ARITHMETIC.subtract(1, number) if isinstance(number, Decimal) else 1 - number
+    rest = ARITHMETIC.subtract(1, number) if isinstance(number, Decimal) else 1 - number
     works, fails = abs(float(number)), float(rest)
     if 0 in (works, fails) and 0 < number < 1:
         warn(f"the probability of {owner} is too close to {works:g} for a float, and was rounded")
