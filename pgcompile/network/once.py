@@ -39,7 +39,7 @@ def answer_once(
 ) -> float:
     """`given` are the arguments of `read_causes`."""
     snapshot, causes = read_causes(*given)
-    ends = snapshot.number(source, "source"), snapshot.number(target, "target")
+    ends = snapshot.ends(source, target)
     answer = _solve(question, snapshot.graph, causes, ends, decision, budget)
     if answer >= LEAST_NORMAL:
         return answer

@@ -123,7 +123,7 @@ def most_reliable_path(
     with Budget(time_limit, memory_limit, progress) as budget:
         epsilon = _checked_epsilon(method, epsilon)
         snapshot, causes = read_causes(G, probability, prior)
-        ends = snapshot.number(source, "source"), snapshot.number(target, "target")
+        ends = snapshot.ends(source, target)
         arcs = CostedArcs.of(snapshot.graph, causes, *ends)
         # The first path is owed whatever the time limit, so its searches have no deadline.
         shortest = ShortestPaths(arcs, Budget())

@@ -84,7 +84,7 @@ def reliability_bounds(
     try:
         with suppress(LimitExceeded), Budget(time_limit, memory_limit, progress) as budget:
             snapshot = take_snapshot(G, probability, node_probability, groups)
-            ends = snapshot.number(source, "source"), snapshot.number(target, "target")
+            ends = snapshot.ends(source, target)
             for enclosure in tighten(snapshot.graph, *ends, budget, is_enough):
                 bounds = enclosure.bounds(unreliability)
     except KeyboardInterrupt as interrupt:

@@ -168,7 +168,7 @@ def _graph(
     probabilities = np.array(values, dtype=object)
     if probability is None:
         probabilities[: snapshot.components.edge_count] = np.nan
-    ends = snapshot.number(source, "source"), snapshot.number(target, "target")
+    ends = snapshot.ends(source, target)
     return GraphProblem(snapshot.graph, *ends), snapshot.components, probabilities
 
 

@@ -117,7 +117,7 @@ def estimate_reliability(
     worker_count(threads, executor)
     with Budget(time_limit, None, progress) as budget:
         snapshot = take_snapshot(G, probability, node_probability, groups)
-        ends = snapshot.number(source, "source"), snapshot.number(target, "target")
+        ends = snapshot.ends(source, target)
         graph = TwoTerminal.of(snapshot.graph, *ends)
         if (certain := graph.certain_reliability()) is not None:
             value = 1 - certain if unreliability else certain

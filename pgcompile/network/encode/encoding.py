@@ -44,8 +44,8 @@ def encode(
     [[-3, -1, 4], [3], [-4]]
     """
     snapshot = take_snapshot(G, probability, node_probability, groups)
-    ends = [snapshot.number(source, "source")], [snapshot.number(target, "target")]
-    return encode_pairs(snapshot.graph, *ends)
+    start, end = snapshot.ends(source, target)
+    return encode_pairs(snapshot.graph, [start], [end])
 
 
 def encode_pairs(graph: Graph, sources: Sequence[int], targets: Sequence[int]) -> Formula:

@@ -21,7 +21,6 @@ Probability: TypeAlias = Any
 _MISSING: Any = object()
 
 
-@cython.ccall
 def check_graph(graph: Any) -> None:
     if not isinstance(graph, nx.Graph):
         raise WrongType(f"expected a networkx graph, not {type(graph).__name__}")

@@ -38,6 +38,9 @@ class Snapshot:
         except (KeyError, TypeError):
             raise UnknownLabel(f"{role} {spelled(node)} is not a node of the graph") from None
 
+    def ends(self, source: Any, target: Any) -> tuple[int, int]:
+        return self.number(source, "source"), self.number(target, "target")
+
     def number_all(self, nodes: Any, role: str) -> dict[Hashable, int]:
         """Number a collection of nodes, one node, or with None all of them. Repeats count once."""
         if nodes is None:
